@@ -1,0 +1,29 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0"
+         xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>dev.picket</groupId>
+    <artifactId>picket-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+  <artifactId>picket-failover</artifactId>
+  <description>What to do: selection, failover, switchover and corrections</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.picket</groupId>
+      <artifactId>picket-monitor</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.picket</groupId>
+      <artifactId>picket-election</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.google.code.gson</groupId>
+      <artifactId>gson</artifactId>
+    </dependency>
+  </dependencies>
+</project>

@@ -1,0 +1,38 @@
+package dev.picket.monitor;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/** What the operator has set for one master. Changed in place, on the event loop only. */
+public final class MasterSettings {
+  public int quorum;
+  public long downAfterMillis;
+  public long failoverTimeoutMillis;
+  public int parallelSyncs = 1;
+  public long rebootDownAfterMillis;
+
+  /** Empty when unset, like the other texts. */
+  public String authUser = "";
+
+  public String authPass = "";
+  public String notificationScript = "";
+  public String clientReconfigScript = "";
+
+  /** The word to send in place of a command, whose name is the key, in upper case. */
+  public final Map<String, String> renamedCommands = new LinkedHashMap<>();
+
+  public boolean downOnRefused;
+  public boolean fenceWhenIsolated;
+  public int minReplicasToPromote;
+
+  public MasterSettings(int quorum, Timings timings) {
+    this.quorum = quorum;
+    this.downAfterMillis = timings.defaultDownAfter;
+    this.failoverTimeoutMillis = timings.defaultFailoverTimeout;
+  }
+
+  /** How often the master and its replicas are pinged. */
+  public long pingPeriodMillis(Timings timings) {
+    return Math.max(1, Math.min(downAfterMillis / 4, timings.pingPeriod));
+  }
+}
