@@ -72,6 +72,16 @@
         <version>5.2.3</version>
       </dependency>
       <dependency>
+        <groupId>io.vertx</groupId>
+        <artifactId>vertx-codegen-api</artifactId>
+        <version>5.2.3</version>
+      </dependency>
+      <dependency>
+        <groupId>io.vertx</groupId>
+        <artifactId>vertx-codegen-json</artifactId>
+        <version>5.2.3</version>
+      </dependency>
+      <dependency>
         <groupId>org.apache.ratis</groupId>
         <artifactId>ratis-server</artifactId>
         <version>3.2.2</version>
