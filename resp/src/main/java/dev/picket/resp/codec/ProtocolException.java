@@ -1,0 +1,10 @@
+package dev.picket.resp.codec;
+
+/** The peer sent something that is not RESP or is over a limit. The stream cannot be resumed. */
+public final class ProtocolException extends Exception {
+  private static final long serialVersionUID = 1L;
+
+  ProtocolException(String message) {
+    super(message, null, false, false);
+  }
+}

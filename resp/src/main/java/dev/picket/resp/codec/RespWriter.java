@@ -1,0 +1,201 @@
+package dev.picket.resp.codec;
+
+import dev.picket.resp.text.Text;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Encodes RESP into a growing buffer. Callers describe a reply in RESP3's terms, and a RESP2 client
+ * gets the usual stand-ins. An aggregate is a header followed by that many items.
+ */
+public final class RespWriter {
+  private static final int FIRST_CAPACITY = 128;
+  private static final int KEPT_CAPACITY = 256 * 1024;
+  private static final int MAX_HEADER_BYTES = 23;
+
+  private byte[] buffer = new byte[FIRST_CAPACITY];
+  private int size;
+  private boolean resp3;
+  private long errors;
+
+  public boolean resp3() {
+    return resp3;
+  }
+
+  public RespWriter useResp3(boolean resp3) {
+    this.resp3 = resp3;
+    return this;
+  }
+
+  public RespWriter ok() {
+    return status("OK");
+  }
+
+  /** A simple string. Line breaks become spaces. */
+  public RespWriter status(String text) {
+    return line('+', text);
+  }
+
+  /** An error that begins with its code, as in "ERR syntax error". Line breaks become spaces. */
+  public RespWriter error(String text) {
+    errors++;
+    return line('-', text);
+  }
+
+  public RespWriter integer(long value) {
+    return header(':', value);
+  }
+
+  public RespWriter bulk(byte[] value) {
+    return header('$', value.length).raw(value).endLine();
+  }
+
+  /** A bulk string, or a null one. */
+  public RespWriter bulk(@Nullable String value) {
+    return value == null ? nil() : bulk(Text.bytes(value));
+  }
+
+  /** A number as a bulk string. */
+  public RespWriter bulk(long value) {
+    return bulk(Long.toString(value));
+  }
+
+  /** Text for people to read: a verbatim string in RESP3. */
+  public RespWriter verbatim(String text) {
+    if (!resp3) {
+      return bulk(text);
+    }
+    byte[] bytes = Text.bytes("txt:" + text);
+    return header('=', bytes.length).raw(bytes).endLine();
+  }
+
+  /** A floating-point number, already formatted. */
+  public RespWriter decimal(String digits) {
+    return resp3 ? line(',', digits) : bulk(digits);
+  }
+
+  /** A null where a bulk string could be. */
+  public RespWriter nil() {
+    return resp3 ? line('_', "") : header('$', -1);
+  }
+
+  /** A null where an array could be. */
+  public RespWriter nilArray() {
+    return resp3 ? nil() : header('*', -1);
+  }
+
+  public RespWriter array(int items) {
+    return header('*', items);
+  }
+
+  public RespWriter map(int pairs) {
+    return resp3 ? header('%', pairs) : header('*', 2L * pairs);
+  }
+
+  public RespWriter set(int items) {
+    return header(resp3 ? '~' : '*', items);
+  }
+
+  public RespWriter push(int items) {
+    return header(resp3 ? '>' : '*', items);
+  }
+
+  /** A whole array of bulk strings. */
+  public RespWriter bulks(Collection<String> values) {
+    array(values.size());
+    for (String value : values) {
+      bulk(value);
+    }
+    return this;
+  }
+
+  /** A whole map of bulk strings, in the order of iteration. */
+  public RespWriter bulkMap(Map<String, String> fields) {
+    map(fields.size());
+    fields.forEach((name, value) -> bulk(name).bulk(value));
+    return this;
+  }
+
+  /** Bytes that are RESP already, such as a reply kept from {@link #toByteArray}. */
+  public RespWriter raw(byte[] encoded) {
+    reserve(encoded.length + 2);
+    System.arraycopy(encoded, 0, buffer, size, encoded.length);
+    size += encoded.length;
+    return this;
+  }
+
+  public int size() {
+    return size;
+  }
+
+  /** How many errors this writer has ever encoded. */
+  public long errors() {
+    return errors;
+  }
+
+  /** Takes back what was written after {@link #size} had this value. */
+  public void truncate(int earlierSize) {
+    size = earlierSize;
+  }
+
+  public byte[] toByteArray() {
+    return Arrays.copyOf(buffer, size);
+  }
+
+  /** Moves the content into a buffer for a socket, and starts afresh. */
+  public ByteBuf drain(ByteBufAllocator allocator) {
+    ByteBuf out = allocator.ioBuffer(size).writeBytes(buffer, 0, size);
+    size = 0;
+    if (buffer.length > KEPT_CAPACITY) {
+      buffer = new byte[FIRST_CAPACITY];
+    }
+    return out;
+  }
+
+  private RespWriter line(char type, String text) {
+    byte[] bytes = Text.bytes(text);
+    reserve(bytes.length + 3);
+    buffer[size++] = (byte) type;
+    for (byte b : bytes) {
+      buffer[size++] = b == '\r' || b == '\n' ? (byte) ' ' : b;
+    }
+    return endLine();
+  }
+
+  private RespWriter header(char type, long value) {
+    if (value < 0) {
+      return line(type, Long.toString(value));
+    }
+    reserve(MAX_HEADER_BYTES);
+    buffer[size++] = (byte) type;
+    if (value < 10) {
+      buffer[size++] = (byte) ('0' + value);
+      return endLine();
+    }
+    for (long rest = value; rest > 0; rest /= 10) {
+      size++;
+    }
+    int at = size;
+    for (long rest = value; rest > 0; rest /= 10) {
+      buffer[--at] = (byte) ('0' + rest % 10);
+    }
+    return endLine();
+  }
+
+  /** Whatever writes a line has reserved room for its ending. */
+  private RespWriter endLine() {
+    buffer[size++] = '\r';
+    buffer[size++] = '\n';
+    return this;
+  }
+
+  private void reserve(int bytes) {
+    if (bytes > buffer.length - size) {
+      buffer = Arrays.copyOf(buffer, Math.max(Math.addExact(size, bytes), 2 * buffer.length));
+    }
+  }
+}

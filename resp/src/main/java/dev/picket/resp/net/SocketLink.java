@@ -1,0 +1,180 @@
+package dev.picket.resp.net;
+
+import dev.picket.resp.codec.BinaryReply;
+import dev.picket.resp.codec.ProtocolException;
+import dev.picket.resp.codec.ReplyParser;
+import dev.picket.resp.codec.RespWriter;
+import dev.picket.resp.link.Loop;
+import dev.picket.resp.link.Reply;
+import dev.picket.resp.text.Text;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.SimpleChannelInboundHandler;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** An established outgoing connection. Going over a limit closes it, like any other failure. */
+final class SocketLink extends SimpleChannelInboundHandler<ByteBuf> implements BinaryLink {
+  static final int MAX_UNANSWERED = 10_000;
+  static final int MAX_UNSENT_BYTES = 8 << 20;
+
+  /** How long a closed link may take to get rid of what was sent on it. */
+  private static final long LINGER_MILLIS = 1000;
+
+  private final VertxLoop loop;
+  private final Channel channel;
+  private final Listener listener;
+  private final String localIp;
+  private final ReplyParser parser = new ReplyParser();
+  private final ArrayDeque<Consumer<BinaryReply>> unanswered = new ArrayDeque<>();
+  private @Nullable RespWriter batch;
+  private long unsentBytes;
+  private boolean subscribed;
+  private boolean closedByOwner;
+  private @Nullable String endCause;
+
+  SocketLink(VertxLoop loop, Channel channel, Listener listener) {
+    this.loop = loop;
+    this.channel = channel;
+    this.listener = listener;
+    this.localIp = SystemResolver.format(((InetSocketAddress) channel.localAddress()).getAddress());
+  }
+
+  @Override
+  public void send(List<String> command, Consumer<Reply> onReply) {
+    List<byte[]> words = new ArrayList<>(command.size());
+    command.forEach(word -> words.add(Text.bytes(word)));
+    sendBinary(words, reply -> onReply.accept(reply.asText()));
+  }
+
+  @Override
+  public void sendBinary(List<byte[]> command, Consumer<BinaryReply> onReply) {
+    unanswered.add(onReply);
+    if (endCause != null) {
+      end(endCause);
+      return;
+    }
+    if (batch == null) {
+      batch = new RespWriter();
+      loop.execute(this::flush);
+    }
+    batch.array(command.size());
+    command.forEach(batch::bulk);
+    if (unanswered.size() > MAX_UNANSWERED) {
+      fail("more than " + MAX_UNANSWERED + " commands are unanswered");
+    } else if (unsentBytes + batch.size() > MAX_UNSENT_BYTES) {
+      fail("more than " + MAX_UNSENT_BYTES + " bytes are waiting to be sent");
+    }
+  }
+
+  private void flush() {
+    if (batch != null) {
+      int bytes = batch.size();
+      ByteBuf out = batch.drain(channel.alloc());
+      batch = null;
+      unsentBytes += bytes;
+      channel
+          .writeAndFlush(out)
+          .addListener(
+              written -> {
+                unsentBytes -= bytes;
+                if (!written.isSuccess()) {
+                  fail(Sockets.describe(written.cause()));
+                }
+              });
+    }
+  }
+
+  @Override
+  public String localIp() {
+    return localIp;
+  }
+
+  @Override
+  public void close() {
+    closedByOwner = true;
+    if (endCause == null) {
+      end("closed by this side");
+      flush();
+      Loop.Timer linger = loop.after(LINGER_MILLIS, () -> Sockets.abort(channel));
+      channel.closeFuture().addListener(closed -> linger.cancel());
+      channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(ChannelFutureListener.CLOSE);
+    }
+  }
+
+  @Override
+  protected void channelRead0(ChannelHandlerContext context, ByteBuf received) {
+    try {
+      while (endCause == null && received.isReadable()) {
+        ByteBuffer in = loop.take(received);
+        BinaryReply reply;
+        while (endCause == null && (reply = parser.next(in)) != null) {
+          deliver(reply);
+        }
+      }
+    } catch (ProtocolException e) {
+      fail("protocol error: " + e.getMessage());
+    }
+  }
+
+  private void deliver(BinaryReply reply) {
+    String kind = firstWord(reply);
+    subscribed |= kind.equals("subscribe") || kind.equals("psubscribe");
+    // A message may overtake the reply to a PING on a subscribed link.
+    boolean message = subscribed && (kind.equals("message") || kind.equals("pmessage"));
+    Consumer<BinaryReply> receiver =
+        message || unanswered.isEmpty() ? listener::pushed : unanswered.remove();
+    loop.guard(() -> receiver.accept(reply));
+  }
+
+  private static String firstWord(BinaryReply reply) {
+    return reply instanceof BinaryReply.Other other
+            && other.reply() instanceof Reply.Array array
+            && !array.items().isEmpty()
+            && array.items().get(0) instanceof Reply.Bulk word
+        ? word.text()
+        : "";
+  }
+
+  @Override
+  public void channelInactive(ChannelHandlerContext context) {
+    fail("closed by the peer");
+  }
+
+  @Override
+  public void exceptionCaught(ChannelHandlerContext context, Throwable failure) {
+    fail(Sockets.describe(failure));
+  }
+
+  private void fail(String cause) {
+    if (endCause == null) {
+      batch = null;
+      loop.execute(
+          () -> {
+            if (!closedByOwner) {
+              listener.closed(cause, false);
+            }
+          });
+      end(cause);
+      Sockets.abort(channel);
+    }
+  }
+
+  /** Fails the unanswered commands, later. Those sent from their callbacks wait another turn. */
+  private void end(String cause) {
+    endCause = cause;
+    BinaryReply lost = new BinaryReply.Other(new Reply.Lost(cause));
+    while (!unanswered.isEmpty()) {
+      Consumer<BinaryReply> onReply = unanswered.remove();
+      loop.execute(() -> onReply.accept(lost));
+    }
+  }
+}

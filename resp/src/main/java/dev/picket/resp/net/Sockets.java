@@ -1,0 +1,47 @@
+package dev.picket.resp.net;
+
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.socket.nio.NioChannelOption;
+import jdk.net.ExtendedSocketOptions;
+
+/** What incoming and outgoing sockets have in common. */
+public final class Sockets {
+  private static final int KEEPALIVE_PROBES = 3;
+  private static final int MAX_KEEPALIVE_SECONDS = 32767;
+
+  private Sockets() {}
+
+  /** Probes a peer that has been silent for this long, and gives it up after as long again. */
+  public static void keepAlive(Channel channel, int seconds) {
+    int idle = Math.min(seconds, MAX_KEEPALIVE_SECONDS);
+    channel.config().setOption(ChannelOption.SO_KEEPALIVE, true);
+    channel.config().setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPIDLE), idle);
+    channel
+        .config()
+        .setOption(
+            NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPINTERVAL),
+            Math.max(1, idle / KEEPALIVE_PROBES));
+    channel
+        .config()
+        .setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPCOUNT), KEEPALIVE_PROBES);
+  }
+
+  /** Closes at once, without waiting for unsent bytes or for TLS to say goodbye. */
+  public static void abort(Channel channel) {
+    var first = channel.pipeline().firstContext();
+    var unused = first == null ? channel.close() : first.close();
+  }
+
+  /** The innermost message of a failure, which is the one that names the cause. */
+  public static String describe(Throwable failure) {
+    String text = failure.getClass().getSimpleName();
+    for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+      if (cause.getMessage() != null) {
+        text = cause.getMessage();
+      }
+    }
+    // Netty follows this with a dump of what arrived, which may hold a password.
+    return text.startsWith("not an SSL/TLS record") ? "the peer does not speak TLS" : text;
+  }
+}
