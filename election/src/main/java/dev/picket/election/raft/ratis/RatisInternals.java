@@ -1,0 +1,45 @@
+package dev.picket.election.raft.ratis;
+
+import java.lang.reflect.Field;
+import javax.management.ObjectName;
+import org.apache.ratis.server.DivisionProperties;
+import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.util.JmxRegister;
+import org.jspecify.annotations.Nullable;
+
+/** The two things that Ratis 3.2.2 has no setting for. Check both when upgrading it. */
+final class RatisInternals {
+  private RatisInternals() {}
+
+  /** Ratis reads its time-outs through this object at each use, but never changes it. */
+  static void useTimeouts(RaftServer.Division division, DivisionProperties timeouts) {
+    try {
+      field(division.getClass(), "divisionProperties").set(division, timeouts);
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+  }
+
+  /**
+   * A division that believes it has a JMX name does not register one, which spares the process the
+   * time and memory of an MBean server. Clear the name after the start, so that closing skips too.
+   */
+  static void pretendJmxName(RaftServer.Division division, @Nullable ObjectName name) {
+    try {
+      Object adapter = field(division.getClass(), "jmxAdapter").get(division);
+      field(JmxRegister.class, "registeredName").set(adapter, name);
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+  }
+
+  private static Field field(Class<?> owner, String name) throws NoSuchFieldException {
+    Field field = owner.getDeclaredField(name);
+    field.setAccessible(true);
+    return field;
+  }
+
+  private static LinkageError unsupported(ReflectiveOperationException cause) {
+    return new LinkageError("this version of Ratis is not supported", cause);
+  }
+}

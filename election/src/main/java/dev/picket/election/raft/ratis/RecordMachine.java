@@ -1,0 +1,175 @@
+package dev.picket.election.raft.ratis;
+
+import dev.picket.election.SharedLog.Outcome;
+import dev.picket.election.raft.records.Applied;
+import dev.picket.election.raft.records.Batch;
+import dev.picket.election.raft.records.Change;
+import dev.picket.election.raft.records.RecordTable;
+import dev.picket.election.raft.store.AtomicFile;
+import java.io.BufferedInputStream;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InterruptedIOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
+import org.apache.ratis.proto.RaftProtos.LogEntryProto;
+import org.apache.ratis.protocol.Message;
+import org.apache.ratis.protocol.RaftGroupId;
+import org.apache.ratis.protocol.RaftGroupMemberId;
+import org.apache.ratis.protocol.RaftPeerId;
+import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.protocol.TermIndex;
+import org.apache.ratis.server.storage.FileInfo;
+import org.apache.ratis.server.storage.RaftStorage;
+import org.apache.ratis.statemachine.StateMachineStorage;
+import org.apache.ratis.statemachine.TransactionContext;
+import org.apache.ratis.statemachine.impl.BaseStateMachine;
+import org.apache.ratis.statemachine.impl.SimpleStateMachineStorage;
+import org.apache.ratis.statemachine.impl.SingleFileSnapshotInfo;
+import org.apache.ratis.util.LifeCycle;
+import org.jspecify.annotations.Nullable;
+
+/** Applies committed entries to the records, on Ratis's one updater thread, and snapshots them. */
+final class RecordMachine extends BaseStateMachine {
+  private final SimpleStateMachineStorage snapshots = new SimpleStateMachineStorage();
+  private final CountDownLatch firstEntry = new CountDownLatch(1);
+  private final NodeHost host;
+  private final long proposer;
+  private final LongSupplier commitIndex;
+
+  private RecordTable table = new RecordTable();
+  private Map<Long, Outcome> outcomes = new LinkedHashMap<>();
+  private volatile LifeCycle.State state = LifeCycle.State.RUNNING;
+  private volatile @Nullable Throwable logFailure;
+
+  RecordMachine(NodeHost host, long proposer, LongSupplier commitIndex) {
+    this.host = host;
+    this.proposer = proposer;
+    this.commitIndex = commitIndex;
+  }
+
+  /** Why the log can no longer be written, if so. */
+  @Nullable Throwable logFailure() {
+    return logFailure;
+  }
+
+  void awaitFirstEntry() throws IOException {
+    try {
+      if (!firstEntry.await(10, TimeUnit.SECONDS)) {
+        throw new IOException("the first log entry was not written");
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException();
+    }
+  }
+
+  @Override
+  public void initialize(RaftServer server, RaftGroupId group, RaftStorage storage)
+      throws IOException {
+    super.initialize(server, group, storage);
+    snapshots.init(storage);
+    reinitialize();
+  }
+
+  /** Ratis calls this for every chunk of an incoming snapshot. */
+  @Override
+  public void pause() {
+    state = LifeCycle.State.PAUSED;
+  }
+
+  @Override
+  public void reinitialize() throws IOException {
+    SingleFileSnapshotInfo snapshot = snapshots.loadLatestSnapshot();
+    if (snapshot != null) {
+      try (InputStream in =
+          new BufferedInputStream(Files.newInputStream(snapshot.getFile().getPath()))) {
+        table = RecordTable.readFrom(in);
+      } catch (EOFException e) {
+        throw new IOException("the snapshot is cut short");
+      }
+      setLastAppliedTermIndex(snapshot.getTermIndex());
+      publish(snapshot.getTerm());
+    }
+    state = LifeCycle.State.RUNNING;
+  }
+
+  @Override
+  public LifeCycle.State getLifeCycleState() {
+    return state;
+  }
+
+  @Override
+  public CompletableFuture<Message> applyTransaction(TransactionContext transaction) {
+    LogEntryProto entry = transaction.getLogEntry();
+    Batch batch;
+    try {
+      batch = Batch.decode(entry.getStateMachineLogEntry().getLogData().toByteArray());
+    } catch (IOException e) {
+      // Skipping the entry would let members disagree. This stops the server instead.
+      throw new UncheckedIOException(e);
+    }
+    for (Change change : batch.changes()) {
+      Outcome outcome = table.apply(change);
+      if (batch.proposer() == proposer) {
+        outcomes.put(change.ticket(), outcome);
+      }
+    }
+    notifyTermIndexUpdated(entry.getTerm(), entry.getIndex());
+    return CompletableFuture.completedFuture(Message.EMPTY);
+  }
+
+  @Override
+  public void notifyTermIndexUpdated(long term, long index) {
+    updateLastAppliedTermIndex(term, index);
+    // While a backlog is replayed, nobody needs to see the states in between.
+    if (index >= commitIndex.getAsLong() || !outcomes.isEmpty()) {
+      publish(term);
+    }
+  }
+
+  private void publish(long term) {
+    host.applied(new Applied(term, table.lastVersion(), table.copy(), outcomes));
+    outcomes = new LinkedHashMap<>();
+    firstEntry.countDown();
+  }
+
+  @Override
+  public long takeSnapshot() throws IOException {
+    TermIndex last = getLastAppliedTermIndex();
+    Path file = snapshots.getSnapshotFile(last.getTerm(), last.getIndex()).toPath();
+    AtomicFile.replace(file, table::writeTo);
+    snapshots.updateLatestSnapshot(new SingleFileSnapshotInfo(new FileInfo(file, null), last));
+    return last.getIndex();
+  }
+
+  @Override
+  public StateMachineStorage getStateMachineStorage() {
+    return snapshots;
+  }
+
+  @Override
+  public void notifyLeaderChanged(RaftGroupMemberId self, RaftPeerId leader) {
+    host.changed();
+  }
+
+  @Override
+  public void notifyNotLeader(Collection<TransactionContext> pending) {
+    host.changed();
+  }
+
+  @Override
+  public void notifyLogFailed(Throwable cause, @Nullable LogEntryProto entry) {
+    logFailure = cause;
+    host.changed();
+  }
+}

@@ -1,0 +1,210 @@
+package dev.picket.election.raft.store;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import dev.picket.election.raft.membership.MemberId;
+import dev.picket.election.raft.membership.Seat;
+import dev.picket.resp.link.Address;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Properties;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.apache.ratis.util.FileUtils;
+
+/**
+ * One sentinel's Raft state on disk, laid out as docs/raft.md describes. Replacing the {@code seat}
+ * file is the one step that switches logs, so a crash during a move leaves the old seat or the new.
+ * Every method blocks; one thread at a time may use it.
+ */
+public final class StateFolder implements Closeable {
+  static final int FORMAT = 1;
+  static final int DAMAGED_COPIES_MAX = 3;
+
+  private static final String LOG_PREFIX = "log-";
+  private static final String SEAT = "seat";
+  private static final String ADDRESSES = "addresses";
+
+  private final Path root;
+  private final FileChannel lock;
+
+  private StateFolder(Path root, FileChannel lock) {
+    this.root = root;
+    this.lock = lock;
+  }
+
+  /** Creates the folder if need be and locks it. A failure's message is meant for the operator. */
+  public static StateFolder open(Path root) throws IOException {
+    try {
+      Files.createDirectories(root);
+      StateFolder folder =
+          new StateFolder(root, FileChannel.open(root.resolve("lock"), CREATE, WRITE));
+      try {
+        folder.takeLock();
+        folder.checkFormat();
+        folder.checkWritable();
+      } catch (IOException e) {
+        folder.close();
+        throw e;
+      }
+      return folder;
+    } catch (IOException e) {
+      throw new IOException("Can't use the Raft folder " + root + ": " + describe(e), e);
+    }
+  }
+
+  private void takeLock() throws IOException {
+    try {
+      if (lock.tryLock() == null) {
+        throw new IOException("it is locked by another process with the same sentinel id");
+      }
+    } catch (OverlappingFileLockException e) {
+      throw new IOException("it is locked by this process already", e);
+    }
+  }
+
+  private void checkFormat() throws IOException {
+    Path file = root.resolve("format");
+    String stored = Files.exists(file) ? Files.readString(file, ISO_8859_1).strip() : "";
+    if (stored.matches("[0-9]{1,9}") && Integer.parseInt(stored) > FORMAT) {
+      throw new IOException(
+          "it has format " + stored + ", from a newer Picket; this one reads format " + FORMAT);
+    }
+    if (!stored.equals(Integer.toString(FORMAT))) {
+      AtomicFile.replace(file, out -> out.write((FORMAT + "\n").getBytes(ISO_8859_1)));
+    }
+  }
+
+  /** Fails if the disk is full or read-only, or if the process has run out of descriptors. */
+  public void checkWritable() throws IOException {
+    Files.delete(Files.write(root.resolve("probe.tmp"), new byte[128 * 1024]));
+  }
+
+  private static String describe(IOException e) {
+    if (e instanceof AccessDeniedException) {
+      return "permission denied";
+    }
+    if (e instanceof FileAlreadyExistsException) {
+      return "a file is in the way";
+    }
+    if (e instanceof FileSystemException failure && failure.getReason() != null) {
+      return failure.getReason();
+    }
+    return String.valueOf(e.getMessage());
+  }
+
+  /** The seat that this sentinel last took, or nothing if it never had one. */
+  public Optional<Seat> readSeat(String sentinelId) throws IOException {
+    if (!Files.exists(root.resolve(SEAT))) {
+      return Optional.empty();
+    }
+    try {
+      Properties stored = read(SEAT);
+      MemberId member = MemberId.parse(stored.getProperty("member", ""));
+      if (!member.sentinelId().equals(sentinelId) || !member.incarnation().matches("[0-9a-f]+")) {
+        throw new IOException("the seat file names another sentinel");
+      }
+      return Optional.of(new Seat(UUID.fromString(stored.getProperty("group", "")), member));
+    } catch (IllegalArgumentException e) {
+      throw new IOException("the seat file is malformed", e);
+    }
+  }
+
+  public void writeSeat(Seat seat) throws IOException {
+    write(SEAT, Map.of("group", seat.group().toString(), "member", seat.member().toString()));
+  }
+
+  /** Where Ratis keeps the seat's log and snapshots. */
+  public Path logOf(Seat seat) {
+    return root.resolve(LOG_PREFIX + seat.member().incarnation());
+  }
+
+  /** Every log in the folder. A crash during a move can leave a second one. */
+  public List<Path> logs() throws IOException {
+    try (Stream<Path> files = Files.list(root)) {
+      return files.filter(file -> file.getFileName().toString().startsWith(LOG_PREFIX)).toList();
+    }
+  }
+
+  /** Moves the seat and the logs out of the way, and returns where to. */
+  public Path setAside() throws IOException {
+    FileUtils.deleteFully(damaged(DAMAGED_COPIES_MAX));
+    for (int copy = DAMAGED_COPIES_MAX - 1; copy >= 1; copy--) {
+      if (Files.exists(damaged(copy))) {
+        Files.move(damaged(copy), damaged(copy + 1));
+      }
+    }
+    Path target = Files.createDirectory(damaged(1));
+    if (Files.exists(root.resolve(SEAT))) {
+      Files.move(root.resolve(SEAT), target.resolve(SEAT));
+    }
+    for (Path log : logs()) {
+      Files.move(log, target.resolve(log.getFileName()));
+    }
+    return target;
+  }
+
+  private Path damaged(int copy) {
+    return root.resolve("damaged-" + copy);
+  }
+
+  /** Where the voters were last known to be, by sentinel id. */
+  public Map<String, Address> readAddresses() throws IOException {
+    Map<String, Address> addresses = new HashMap<>();
+    if (Files.exists(root.resolve(ADDRESSES))) {
+      try {
+        Properties stored = read(ADDRESSES);
+        for (String id : stored.stringPropertyNames()) {
+          String[] portAndHost = stored.getProperty(id, "").split(" ", 2);
+          int port = Integer.parseInt(portAndHost[0]);
+          if (portAndHost.length < 2 || port < 1 || port > 65535) {
+            throw new IllegalArgumentException("not a port and a host");
+          }
+          addresses.put(id, new Address(portAndHost[1], port));
+        }
+      } catch (IllegalArgumentException e) {
+        throw new IOException("the addresses file is malformed", e);
+      }
+    }
+    return addresses;
+  }
+
+  public void writeAddresses(Map<String, Address> addresses) throws IOException {
+    Map<String, String> lines = new HashMap<>();
+    addresses.forEach((id, address) -> lines.put(id, address.port() + " " + address.host()));
+    write(ADDRESSES, lines);
+  }
+
+  private Properties read(String name) throws IOException {
+    Properties properties = new Properties();
+    try (var in = Files.newInputStream(root.resolve(name))) {
+      properties.load(in);
+    }
+    return properties;
+  }
+
+  private void write(String name, Map<String, String> values) throws IOException {
+    Properties properties = new Properties();
+    properties.putAll(values);
+    AtomicFile.replace(root.resolve(name), out -> properties.store(out, null));
+  }
+
+  /** Releases the lock. */
+  @Override
+  public void close() throws IOException {
+    lock.close();
+  }
+}
