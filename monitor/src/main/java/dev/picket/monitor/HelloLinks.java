@@ -1,0 +1,94 @@
+package dev.picket.monitor;
+
+import dev.picket.resp.link.Reply;
+import java.util.List;
+
+/**
+ * A server's two links for hellos. Publishing has its own, because a write pause blocks PUBLISH and
+ * would block any PING queued behind it.
+ */
+final class HelloLinks {
+  private final Context context;
+  private final Watch watch;
+  private final Server server;
+  private final Connection subscriber;
+  private final Connection publisher;
+  private long lastHeardAt;
+
+  HelloLinks(Watch watch, Server server) {
+    this.context = watch.context();
+    this.watch = watch;
+    this.server = server;
+    this.subscriber = new Connection(context, server.address(), new Subscribing());
+    this.publisher = new Connection(context, server.address(), new Publishing());
+  }
+
+  void tick() {
+    // Our own hellos come back on the subscription, so a quiet one is a dead one.
+    if (subscriber.isOpen() && context.now() - lastHeardAt > 3 * context.timings().publishPeriod) {
+      close();
+    }
+    subscriber.maintain();
+    publisher.maintain();
+  }
+
+  void publish() {
+    if (publisher.isOpen() && publisher.pendingCommands() == 0) {
+      sendHello();
+    }
+  }
+
+  private void sendHello() {
+    publisher.send(
+        List.of(watch.word("PUBLISH"), Hello.CHANNEL, watch.hello(publisher.localIp()).payload()),
+        reply -> publisher.proved());
+  }
+
+  void close() {
+    subscriber.close();
+    publisher.close();
+  }
+
+  private final class Publishing implements Connection.Purpose {
+    @Override
+    public void opened() {
+      server.handshake("hello").forEach(command -> publisher.send(command, ignored -> {}));
+      sendHello();
+    }
+
+    @Override
+    public long longestRetryMillis() {
+      return watch.pingPeriodMillis();
+    }
+  }
+
+  private final class Subscribing implements Connection.Purpose {
+    @Override
+    public void opened() {
+      lastHeardAt = context.now();
+      server.handshake("pubsub").forEach(command -> subscriber.send(command, ignored -> {}));
+      subscriber.send(
+          List.of(watch.word("SUBSCRIBE"), Hello.CHANNEL), reply -> subscriber.proved());
+    }
+
+    @Override
+    public long longestRetryMillis() {
+      return watch.pingPeriodMillis();
+    }
+
+    @Override
+    public void closed(String cause, boolean refused) {
+      watch.emit(EventType.PUBSUB_LINK_LOST, server.descriptor() + " #" + cause);
+    }
+
+    @Override
+    public void pushed(Reply message) {
+      lastHeardAt = context.now();
+      if (message instanceof Reply.Array array
+          && array.items().size() == 3
+          && array.items().get(2) instanceof Reply.Bulk payload) {
+        watch.monitor().onHello(payload.text());
+      }
+    }
+  }
+}

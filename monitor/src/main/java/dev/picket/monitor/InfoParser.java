@@ -1,0 +1,150 @@
+package dev.picket.monitor;
+
+import dev.picket.resp.link.Address;
+import dev.picket.resp.link.Reply;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** Reads INFO text. Fields that are missing or malformed take harmless defaults. */
+public final class InfoParser {
+  private static final int DEFAULT_PRIORITY = 100;
+  private static final Set<String> WANTED =
+      Set.of(
+          "run_id",
+          "uptime_in_seconds",
+          "loading",
+          "aof_enabled",
+          "aof_base_size",
+          "rdb_last_load_keys_loaded",
+          "role",
+          "master_host",
+          "master_port",
+          "master_link_status",
+          "master_link_down_since_seconds",
+          "slave_priority",
+          "slave_repl_offset",
+          "replica_announced",
+          "master_replid",
+          "master_replid2",
+          "master_repl_offset",
+          "second_repl_offset");
+
+  private final Map<String, String> fields = new HashMap<>();
+  private final List<ServerInfo.Follower> followers = new ArrayList<>();
+  private long keys;
+
+  private InfoParser() {}
+
+  /** Empty unless the reply is INFO text that names a role. */
+  public static Optional<ServerInfo> parse(Reply reply) {
+    if (!(reply instanceof Reply.Bulk bulk)) {
+      return Optional.empty();
+    }
+    InfoParser parser = new InfoParser();
+    bulk.text().lines().forEach(parser::read);
+    return parser.result();
+  }
+
+  private void read(String line) {
+    int colon = line.indexOf(':');
+    if (colon < 0) {
+      return;
+    }
+    String name = line.substring(0, colon);
+    if (WANTED.contains(name)) {
+      fields.put(name, line.substring(colon + 1));
+    } else if (isNumbered(name, "slave")) {
+      readFollower(line.substring(colon + 1).split(",", -1));
+    } else if (isNumbered(name, "db")) {
+      long count = number(attribute(line.substring(colon + 1).split(",", -1), "keys="), 0);
+      keys = Math.max(keys, keys + count);
+    }
+  }
+
+  private void readFollower(String[] parts) {
+    // Servers before 2.8 give "ip,port,state" without names.
+    boolean positional = parts.length >= 3 && parts[0].indexOf('=') < 0;
+    String host = positional ? parts[0] : attribute(parts, "ip=");
+    long port = number(positional ? parts[1] : attribute(parts, "port="), 0);
+    String state = positional ? parts[2] : attribute(parts, "state=");
+    if (HostNames.isPlausible(host) && port > 0 && port <= 65535) {
+      followers.add(
+          new ServerInfo.Follower(
+              new Address(host, (int) port),
+              state.equals("online"),
+              number(attribute(parts, "lag="), 0)));
+    }
+  }
+
+  private Optional<ServerInfo> result() {
+    boolean master = text("role").equals("master");
+    if (!master && !text("role").equals("slave")) {
+      return Optional.empty();
+    }
+    String previousId = text("master_replid2");
+    History history =
+        new History(
+            text("master_replid"),
+            Math.max(field("master_repl_offset", 0), field("slave_repl_offset", 0)),
+            previousId.chars().allMatch(digit -> digit == '0') ? "" : previousId,
+            field("second_repl_offset", 0) - 1);
+    String loadedSize =
+        field("aof_enabled", 0) == 1 ? "aof_base_size" : "rdb_last_load_keys_loaded";
+    return Optional.of(
+        new ServerInfo(
+            text("run_id"),
+            field("uptime_in_seconds", 0),
+            field("loading", 0) == 1,
+            keys == 0 || field(loadedSize, -1) == 0,
+            keys,
+            history,
+            master ? null : new Address(text("master_host"), smallField("master_port", 0)),
+            text("master_link_status").equals("up"),
+            smallField("master_link_down_since_seconds", 0),
+            smallField("slave_priority", DEFAULT_PRIORITY),
+            field("replica_announced", 1) != 0,
+            List.copyOf(followers)));
+  }
+
+  private String text(String name) {
+    return fields.getOrDefault(name, "");
+  }
+
+  private long field(String name, long fallback) {
+    return number(text(name), fallback);
+  }
+
+  private int smallField(String name, int fallback) {
+    return (int) Math.max(-1, Math.min(Integer.MAX_VALUE, field(name, fallback)));
+  }
+
+  private static boolean isNumbered(String name, String prefix) {
+    return name.length() > prefix.length()
+        && name.startsWith(prefix)
+        && Character.isDigit(name.charAt(prefix.length()));
+  }
+
+  private static String attribute(String[] parts, String prefix) {
+    for (String part : parts) {
+      if (part.startsWith(prefix)) {
+        return part.substring(prefix.length());
+      }
+    }
+    return "";
+  }
+
+  static long number(String text, long fallback) {
+    if (text.isEmpty()) {
+      return fallback;
+    }
+    try {
+      return Long.parseLong(text);
+    } catch (NumberFormatException malformed) {
+      return fallback;
+    }
+  }
+}

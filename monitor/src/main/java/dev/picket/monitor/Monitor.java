@@ -1,0 +1,235 @@
+package dev.picket.monitor;
+
+import dev.picket.resp.link.Address;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Everything that this sentinel sees, driven by one timer. On the event loop only. */
+public final class Monitor {
+  static final long MAX_TICK_MILLIS = 100;
+  private static final long MIN_TICK_MILLIS = 5;
+  private static final long NOT_TILTED = -1;
+
+  private final Context context;
+  private final AwakeClock awake;
+  private final HostNames names;
+  private final PeerDirectory peers = new PeerDirectory(this);
+  private final Map<String, Watch> watches = new LinkedHashMap<>();
+  private long currentEpoch;
+  private long tiltedAt = NOT_TILTED;
+  private long tiltCount;
+  private boolean running;
+
+  public Monitor(Context context, long currentEpoch) {
+    this.context = context;
+    this.currentEpoch = currentEpoch;
+    this.awake = new AwakeClock(context.loop());
+    this.names = new HostNames(context);
+  }
+
+  public void start() {
+    running = true;
+    awake.now();
+    awake.expectReadWithin(MAX_TICK_MILLIS);
+    tick();
+  }
+
+  public void stop() {
+    running = false;
+    watches.values().forEach(Watch::retire);
+    peers.links().forEach(peer -> peer.link().retire());
+  }
+
+  private void tick() {
+    if (!running) {
+      return;
+    }
+    long period = MAX_TICK_MILLIS;
+    for (Watch watch : watches.values()) {
+      period = Math.min(period, Math.max(MIN_TICK_MILLIS, watch.pingPeriodMillis() / 4));
+    }
+    // Set first, so that a fault in one tick does not end all monitoring.
+    context.loop().after(period, this::tick);
+    reviewTilt();
+    awake.now();
+    awake.expectReadWithin(period);
+    for (PeerLink peer : peers.links()) {
+      peer.link().tick(period);
+    }
+    for (Watch watch : watches.values()) {
+      watch.tick(period);
+    }
+  }
+
+  private void reviewTilt() {
+    if (awake.longestGap() > context.timings().tiltTrigger) {
+      tiltedAt = context.now();
+      tiltCount++;
+      context.output().event(EventType.TILT, "#tilt mode entered", null);
+      for (Watch watch : watches.values()) {
+        watch.peers().forEach(Peer::forgetVerdict);
+        watch.servers().forEach(Server::refreshInfo);
+      }
+    } else if (tiltedAt != NOT_TILTED
+        && (tiltMillis() >= context.timings().tiltPeriod || hasProbedAfresh())) {
+      tiltedAt = NOT_TILTED;
+      context.output().event(EventType.TILT_CLEARED, "#tilt mode exited", null);
+    }
+  }
+
+  private boolean hasProbedAfresh() {
+    return watches.values().stream()
+        .allMatch(
+            watch ->
+                watch.servers().stream().allMatch(this::isProbedAfresh)
+                    && watch.peers().stream().allMatch(this::isProbedAfresh));
+  }
+
+  private boolean isProbedAfresh(Instance instance) {
+    CommandLink link = instance.link();
+    return link.answeredPingSentSince(tiltedAt)
+        || link.isRefused()
+        || instance.isSilentForDownAfter();
+  }
+
+  /** Whether this process was stalled so long that what it believes may be out of date. */
+  public boolean isTilted() {
+    // After a stall, replies and timers may run before the tick that declares TILT.
+    return tiltedAt != NOT_TILTED || awake.longestGap() > context.timings().tiltTrigger;
+  }
+
+  /** How long TILT has lasted; -1 outside it. */
+  public long tiltMillis() {
+    return tiltedAt == NOT_TILTED ? -1 : context.now() - tiltedAt;
+  }
+
+  public long tiltCount() {
+    return tiltCount;
+  }
+
+  /** Starts watching a master, in place of any of that name. */
+  public Watch watch(
+      String name,
+      MasterSettings settings,
+      Configuration configuration,
+      List<Address> replicas,
+      Map<String, Address> knownPeers) {
+    Watch watch = new Watch(this, name, settings, configuration.epoch());
+    watch.start(configuration.master());
+    Watch replaced = watches.put(name, watch);
+    if (replaced != null) {
+      retire(replaced);
+    }
+    replicas.forEach(watch::addReplica);
+    knownPeers.forEach(
+        (id, address) -> {
+          if (!id.equals(context.myId())) {
+            peers.add(watch, id, address);
+          }
+        });
+    currentEpoch = Math.max(currentEpoch, configuration.epoch());
+    context.output().peersChanged();
+    return watch;
+  }
+
+  public void unwatch(Watch watch) {
+    watches.remove(watch.name());
+    retire(watch);
+    context.output().peersChanged();
+  }
+
+  private void retire(Watch watch) {
+    watch.retire();
+    List.copyOf(watch.peers()).forEach(peers::remove);
+  }
+
+  /** Takes a hello's payload, from a server's channel or straight from a peer. Junk is dropped. */
+  public void onHello(String payload) {
+    Hello hello = Hello.parse(payload).orElse(null);
+    if (hello != null
+        && !hello.senderId().equals(context.myId())
+        && watches.containsKey(hello.masterName())) {
+      names.whenKnown(hello.sender().host(), () -> meetSender(hello));
+      names.whenKnown(hello.master().host(), () -> takeConfiguration(hello));
+    }
+  }
+
+  private void meetSender(Hello hello) {
+    Watch watch = watches.get(hello.masterName());
+    Peer sender = watch == null ? null : peers.meet(watch, hello.senderId(), hello.sender());
+    if (sender != null) {
+      sender.heardHello(hello);
+    }
+  }
+
+  private void takeConfiguration(Hello hello) {
+    Watch watch = watches.get(hello.masterName());
+    if (watch != null) {
+      if (raiseEpoch(hello.currentEpoch(), watch)) {
+        context.saveSoon();
+      }
+      watch.adopt(
+          new Configuration(hello.master(), hello.configEpoch()),
+          watch.peer(hello.senderId()),
+          false);
+    }
+  }
+
+  public void onReport(Report report) {
+    Watch watch = watches.get(report.masterName());
+    Peer sender = watch == null ? null : watch.peer(report.senderId());
+    if (sender != null) {
+      names.whenKnown(report.master().host(), () -> sender.heard(report));
+    }
+  }
+
+  /** Returns whether the epoch was higher than the current one. The caller sees to saving it. */
+  public boolean raiseEpoch(long epoch, Watch cause) {
+    if (epoch <= currentEpoch) {
+      return false;
+    }
+    currentEpoch = epoch;
+    cause.emit(EventType.NEW_EPOCH, Long.toString(epoch));
+    return true;
+  }
+
+  /** Reopens the links to the peers, as new credentials require. */
+  public void reconnectPeers() {
+    peers.links().forEach(peer -> peer.link().reopen("credentials changed"));
+  }
+
+  /** Every other sentinel known under any master, by id. */
+  public Map<String, Address> peerAddresses() {
+    Map<String, Address> addresses = new LinkedHashMap<>();
+    peers.links().forEach(peer -> addresses.put(peer.id, peer.address()));
+    return addresses;
+  }
+
+  public @Nullable Watch find(String name) {
+    return watches.get(name);
+  }
+
+  public Collection<Watch> watches() {
+    return Collections.unmodifiableCollection(watches.values());
+  }
+
+  public long currentEpoch() {
+    return currentEpoch;
+  }
+
+  public Context context() {
+    return context;
+  }
+
+  public AwakeClock awake() {
+    return awake;
+  }
+
+  public HostNames names() {
+    return names;
+  }
+}

@@ -1,0 +1,103 @@
+package dev.picket.monitor;
+
+import dev.picket.resp.link.Address;
+import dev.picket.resp.log.Level;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Every other sentinel known under any master. An id has one address, and an address one id. */
+final class PeerDirectory {
+  static final int MAX_PEERS_PER_MASTER = 256;
+
+  private final Monitor monitor;
+  private final Map<String, PeerLink> links = new LinkedHashMap<>();
+
+  PeerDirectory(Monitor monitor) {
+    this.monitor = monitor;
+  }
+
+  Collection<PeerLink> links() {
+    return links.values();
+  }
+
+  /** Returns the sender of a hello as a peer of this watch; null if it has too many already. */
+  @Nullable Peer meet(Watch watch, String id, Address address) {
+    PeerLink known = links.get(id);
+    Peer peer = watch.peer(id);
+    boolean moved = known != null && !monitor.names().same(known.address(), address);
+    if (peer != null && !moved) {
+      return peer;
+    }
+    evictOthersAt(address, id);
+    if (known != null && moved) {
+      known.moveTo(address);
+      reportMove(watch, known);
+    }
+    if (peer == null) {
+      if (watch.peers().size() >= MAX_PEERS_PER_MASTER) {
+        monitor.context().log().write(Level.VERBOSE, "Too many sentinels: ignoring " + address);
+        return null;
+      }
+      peer = add(watch, id, address);
+      watch.emit(EventType.SENTINEL, peer.descriptor());
+      peer.greet();
+    }
+    monitor.context().saveSoon();
+    monitor.context().output().peersChanged();
+    return peer;
+  }
+
+  private void reportMove(Watch watch, PeerLink moved) {
+    Peer peer = watch.peer(moved.id);
+    if (peer == null) {
+      return;
+    }
+    Address address = peer.announced();
+    watch.emit(
+        EventType.SENTINEL_ADDRESS_SWITCH,
+        String.join(
+            " ",
+            watch.master().descriptor(),
+            "ip",
+            address.host(),
+            "port",
+            Integer.toString(address.port()),
+            "for",
+            moved.id));
+    if (moved.users.size() > 1) {
+      watch.emit(
+          EventType.SENTINEL_ADDRESS_UPDATE,
+          peer.descriptor() + " " + (moved.users.size() - 1) + " additional matching instances");
+    }
+  }
+
+  private void evictOthersAt(Address address, String newId) {
+    for (PeerLink link : List.copyOf(links.values())) {
+      if (!link.id.equals(newId) && monitor.names().same(link.address(), address)) {
+        Peer first = link.users.get(0);
+        first.watch.emit(EventType.SENTINEL_INVALID_ADDRESS, first.descriptor());
+        List.copyOf(link.users).forEach(this::remove);
+      }
+    }
+  }
+
+  Peer add(Watch watch, String id, Address address) {
+    PeerLink link = links.computeIfAbsent(id, unseen -> new PeerLink(monitor, id, address));
+    Peer peer = new Peer(watch, link);
+    link.users.add(peer);
+    watch.peersById.put(id, peer);
+    return peer;
+  }
+
+  void remove(Peer peer) {
+    peer.watch.peersById.remove(peer.id());
+    peer.shared.users.remove(peer);
+    if (peer.shared.users.isEmpty()) {
+      peer.link().retire();
+      links.remove(peer.id());
+    }
+  }
+}

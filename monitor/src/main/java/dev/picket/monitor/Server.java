@@ -1,0 +1,300 @@
+package dev.picket.monitor;
+
+import dev.picket.resp.link.Address;
+import dev.picket.resp.link.Reply;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** A data server of a watched group. It keeps its links and its past when its role changes. */
+public final class Server extends Instance {
+  private static final long EAGER_INFO_MILLIS = 1_000;
+
+  /** A master that restarts empty must be seen before its replicas copy it. */
+  private static final long MASTER_RETRY_MILLIS = 25;
+
+  private final Context context;
+  private final Address address;
+  private final CommandLink link;
+  private final HelloLinks hellos;
+  private @Nullable ServerInfo info;
+  private @Nullable String infoText;
+  private long infoAt;
+  private long infoAskedAt;
+  private long lastInfoRequestAt;
+  private boolean infoPending;
+  private boolean infoWanted;
+  private boolean reportsMaster;
+  private long roleSince;
+  private long upstreamSince;
+  private long rebootedAt;
+  private boolean scriptKillSent;
+
+  Server(Watch watch, Address address, boolean master) {
+    super(watch);
+    this.context = watch.context();
+    this.address = address;
+    this.link = new CommandLink(context, watch.monitor().awake(), address, new Probing());
+    this.hellos = new HelloLinks(watch, this);
+    expectRole(master);
+  }
+
+  void tick(long tickMillis) {
+    link.tick(tickMillis);
+    if (link.isOpen()) {
+      hellos.tick();
+      if (!infoPending && context.now() - lastInfoRequestAt >= infoPeriodMillis()) {
+        refreshInfo();
+      }
+    }
+  }
+
+  private long infoPeriodMillis() {
+    Timings timings = context.timings();
+    long eager = Math.min(EAGER_INFO_MILLIS, timings.infoPeriod);
+    if (isMaster() && (info == null || !info.isMaster() || info.loading())) {
+      return Math.min(eager, watch.pingPeriodMillis());
+    }
+    boolean settled =
+        context.now() - watch.masterSince() > timings.infoPeriod
+            && !watch.master().isDown()
+            && (isMaster() || isInSync());
+    return settled ? timings.infoPeriod : eager;
+  }
+
+  /** Asks for INFO now or, if an answer is still due, right after it. */
+  public void refreshInfo() {
+    infoWanted = infoPending;
+    if (infoPending || !link.isOpen()) {
+      return;
+    }
+    long askedAt = context.now();
+    infoPending = true;
+    lastInfoRequestAt = askedAt;
+    link.send(
+        List.of(watch.word("INFO")),
+        reply -> {
+          infoPending = false;
+          if (infoWanted) {
+            refreshInfo();
+          }
+          if (reply instanceof Reply.Bulk bulk) {
+            InfoParser.parse(bulk).ifPresent(read -> learn(read, bulk.text(), askedAt));
+          }
+        });
+  }
+
+  /** Asks for INFO unless that was done within the given time. */
+  public void refreshInfoEvery(long millis) {
+    if (!infoPending && context.now() - lastInfoRequestAt >= millis) {
+      refreshInfo();
+    }
+  }
+
+  private void learn(ServerInfo read, String text, long askedAt) {
+    ServerInfo before = info;
+    info = read;
+    infoText = text;
+    infoAt = context.now();
+    infoAskedAt = askedAt;
+    if (before != null && !before.runId().equals(read.runId())) {
+      rebootedAt = infoAt;
+      watch.emit(EventType.REBOOT, descriptor());
+    }
+    if (before == null || !Objects.equals(before.upstream(), read.upstream())) {
+      upstreamSince = infoAt;
+    }
+    if (reportsMaster != read.isMaster()) {
+      reportsMaster = read.isMaster();
+      roleSince = infoAt;
+      watch.emit(
+          reportsMaster == isMaster() ? EventType.ROLE_AS_EXPECTED : EventType.ROLE_UNEXPECTED,
+          descriptor() + " new reported role is " + reportedRole());
+    }
+    watch.infoArrived(this, before, read);
+  }
+
+  /** Starts its time in a new part: what it reported before no longer counts against it. */
+  void expectRole(boolean master) {
+    reportsMaster = master;
+    roleSince = context.now();
+    upstreamSince = roleSince;
+    forgetDown();
+  }
+
+  void reconnect() {
+    link.reopen("credentials changed");
+  }
+
+  void retire() {
+    link.retire();
+    hellos.close();
+  }
+
+  void publishHello() {
+    hellos.publish();
+  }
+
+  /** The commands that open a link to it. Their replies do not matter. */
+  public List<List<String>> handshake(String purpose) {
+    MasterSettings settings = watch.settings();
+    List<List<String>> commands = new ArrayList<>();
+    if (!settings.authPass.isEmpty()) {
+      List<String> auth =
+          new ArrayList<>(SentinelSettings.authCommand(settings.authUser, settings.authPass));
+      auth.set(0, watch.word("AUTH"));
+      commands.add(auth);
+    }
+    commands.add(List.of(watch.word("CLIENT"), "SETNAME", context.clientName(purpose)));
+    return commands;
+  }
+
+  /** Whether it is the group's master, whatever it reports. */
+  public boolean isMaster() {
+    return equals(watch.master());
+  }
+
+  /** Whether it last said that it follows the group's master. */
+  public boolean followsMaster() {
+    Address upstream = info == null ? null : info.upstream();
+    return upstream != null && watch.isMaster(upstream);
+  }
+
+  public boolean isInSync() {
+    return info != null && info.linkUp() && followsMaster();
+  }
+
+  /** The latest INFO, however old. */
+  public @Nullable ServerInfo info() {
+    return info;
+  }
+
+  /** The latest INFO if it was asked for at or after the given time. */
+  public @Nullable ServerInfo infoSince(long time) {
+    return infoAskedAt >= time ? info : null;
+  }
+
+  public @Nullable String infoText() {
+    return infoText;
+  }
+
+  /** 0 before the first INFO. */
+  public long infoAgeMillis() {
+    return info == null ? 0 : context.now() - infoAt;
+  }
+
+  /** {@code master} or {@code slave}. */
+  public String reportedRole() {
+    return reportsMaster ? "master" : "slave";
+  }
+
+  public long reportedRoleAgeMillis() {
+    return context.now() - roleSince;
+  }
+
+  /** How long it has followed the same address, or none. */
+  public long upstreamAgeMillis() {
+    return context.now() - upstreamSince;
+  }
+
+  public boolean scriptKillSent() {
+    return scriptKillSent;
+  }
+
+  /** Whether it restarted and has not answered PING with a plain PONG since. */
+  public boolean isRebooting() {
+    return rebootedAt != 0 && !link.hasPongOnThisLink();
+  }
+
+  long rebootAgeMillis() {
+    return context.now() - rebootedAt;
+  }
+
+  @Override
+  public Address address() {
+    return address;
+  }
+
+  @Override
+  public CommandLink link() {
+    return link;
+  }
+
+  @Override
+  public String name() {
+    return isMaster() ? watch.name() : announced().toString();
+  }
+
+  @Override
+  public String kind() {
+    return isMaster() ? "master" : "slave";
+  }
+
+  /** Clients skip servers flagged "disconnected", so a link that is just being reopened counts. */
+  @Override
+  public boolean isConnected() {
+    return link.isOpen()
+        || (info != null && !link.isRefused() && link.silenceMillis() < EAGER_INFO_MILLIS / 10);
+  }
+
+  @Override
+  public String descriptor() {
+    return isMaster() ? watch.descriptorAt(announced()) : super.descriptor();
+  }
+
+  private final class Probing implements CommandLink.Owner {
+    @Override
+    public long downAfterMillis() {
+      return watch.settings().downAfterMillis;
+    }
+
+    @Override
+    public long pingPeriodMillis() {
+      return watch.pingPeriodMillis();
+    }
+
+    @Override
+    public long longestRetryMillis() {
+      return isMaster() && !isDown() ? MASTER_RETRY_MILLIS : pingPeriodMillis();
+    }
+
+    @Override
+    public List<List<String>> handshake() {
+      return Server.this.handshake("cmd");
+    }
+
+    @Override
+    public String pingWord() {
+      return watch.word("PING");
+    }
+
+    @Override
+    public void opened() {
+      refreshInfo();
+    }
+
+    @Override
+    public void closed(String cause) {
+      infoPending = false;
+      hellos.close();
+      watch.emit(EventType.COMMAND_LINK_LOST, descriptor() + " #" + cause);
+      watch.judge(Server.this);
+    }
+
+    @Override
+    public void pinged(Reply reply) {
+      if (CommandLink.showsLife(reply)) {
+        scriptKillSent = false;
+        rebootedAt = link.hasPongOnThisLink() ? 0 : rebootedAt;
+      } else if (reply instanceof Reply.Refusal error
+          && error.text().startsWith("BUSY")
+          && isDown()
+          && !scriptKillSent) {
+        scriptKillSent = true;
+        link.send(List.of(watch.word("SCRIPT"), "KILL"), ignored -> {});
+      }
+      watch.judge(Server.this);
+    }
+  }
+}

@@ -1,0 +1,54 @@
+package dev.picket.monitor;
+
+import dev.picket.resp.link.Address;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a data server's INFO says.
+ *
+ * @param upstream the master that it follows; null if it is a master itself
+ * @param linkDownSeconds 0 while the link is up, -1 if it has not been up since the start
+ * @param loadedNothing whether it started without data, whatever it holds by now
+ */
+public record ServerInfo(
+    String runId,
+    long uptimeSeconds,
+    boolean loading,
+    boolean loadedNothing,
+    long keys,
+    History history,
+    @Nullable Address upstream,
+    boolean linkUp,
+    long linkDownSeconds,
+    int priority,
+    boolean announced,
+    List<Follower> followers) {
+
+  /** A replica told to follow this address follows nobody, yet keeps its data and its offset. */
+  public static final Address NOWHERE = new Address("127.0.0.1", 0);
+
+  /** A replica as its master lists it. */
+  public record Follower(Address address, boolean online, long lagSeconds) {}
+
+  public boolean isMaster() {
+    return upstream == null;
+  }
+
+  public boolean isFrozen() {
+    return NOWHERE.equals(upstream);
+  }
+
+  /** Whether this master, freshly restarted, lacks writes that the replica holds. */
+  public boolean lacksDataOf(ServerInfo replica) {
+    History held = replica.history;
+    if (replica.keys == 0 || held.id().equals(history.id())) {
+      return false;
+    }
+    if (history.previousId().isEmpty()) {
+      return loadedNothing;
+    }
+    // A snapshot records the replication id and offset at which it was taken.
+    return history.descendsFrom(held) && held.offset() > history.forkOffset();
+  }
+}

@@ -1,0 +1,137 @@
+package dev.picket.monitor;
+
+import java.util.List;
+
+/** Whether one master is down: by this sentinel's own evidence (SDOWN), and by a quorum (ODOWN). */
+final class Verdict {
+  private static final long NEVER = -1;
+  private static final long REFUSED_POLL_MILLIS = 20;
+
+  private final Watch watch;
+  private final Context context;
+  private final RestartCheck restart;
+  private long agreedSince = NEVER;
+  private long refusedSince = NEVER;
+  private boolean reportedDown;
+  private boolean deadlineSet;
+
+  Verdict(Watch watch) {
+    this.watch = watch;
+    this.context = watch.context();
+    this.restart = new RestartCheck(watch);
+  }
+
+  RestartCheck restart() {
+    return restart;
+  }
+
+  void review() {
+    Server master = watch.master();
+    boolean tilted = watch.monitor().isTilted();
+    if (!tilted) {
+      restart.review();
+      master.markDown(hasFailed(master));
+      wakeAtDeadline(master);
+    }
+    boolean down = watch.saysDown();
+    if (down != reportedDown) {
+      reportedDown = down;
+      watch.report(down ? Report.News.DOWN : Report.News.UP);
+    }
+    if (down) {
+      watch.peers().forEach(Peer::askVerdictIfDue);
+    }
+    if (!tilted) {
+      countVerdicts(master);
+    }
+  }
+
+  private boolean hasFailed(Server master) {
+    MasterSettings settings = watch.settings();
+    boolean slowToReboot =
+        settings.rebootDownAfterMillis > 0
+            && master.isRebooting()
+            && master.rebootAgeMillis() > settings.rebootDownAfterMillis;
+    return isGone(master)
+        || master.isSilentForDownAfter()
+        || restart.lostData()
+        || slowToReboot
+        || isStuckAsReplica(master);
+  }
+
+  private boolean isStuckAsReplica(Server master) {
+    ServerInfo info = master.infoSince(watch.masterSince());
+    if (info == null || info.isMaster()) {
+      return false;
+    }
+    long downAfter = watch.settings().downAfterMillis;
+    // Only a switchover that broke off leaves a master frozen, so no news of a successor is due.
+    return info.isFrozen()
+        ? master.upstreamAgeMillis() > downAfter
+        : master.reportedRoleAgeMillis() > downAfter + 2 * context.timings().infoPeriod;
+  }
+
+  /** For {@code down-on-refused}: nothing listens on its port, and no replica still hears it. */
+  private boolean isGone(Server master) {
+    if (!watch.settings().downOnRefused || !master.link().isRefused()) {
+      refusedSince = NEVER;
+      return false;
+    }
+    List<Server> witnesses = watch.replicas().stream().filter(Server::isResponsive).toList();
+    if (refusedSince == NEVER) {
+      refusedSince = context.now();
+      witnesses.forEach(Server::refreshInfo);
+    }
+    if (master.isDown()) {
+      return witnesses.stream().noneMatch(Server::isInSync);
+    }
+    boolean anyLostIt = false;
+    boolean allLostIt = true;
+    for (Server replica : witnesses) {
+      boolean lostIt = replica.infoSince(refusedSince) != null && !replica.isInSync();
+      if (!lostIt) {
+        replica.refreshInfoEvery(REFUSED_POLL_MILLIS);
+      }
+      anyLostIt |= lostIt;
+      allLostIt &= lostIt || replica.link().isRefused();
+    }
+    return anyLostIt && allLostIt;
+  }
+
+  /** Looks again at the very millisecond at which the silence will be long enough. */
+  private void wakeAtDeadline(Server master) {
+    long silence = master.link().silenceMillis();
+    long left = watch.settings().downAfterMillis + 1 - silence;
+    if (!deadlineSet && silence > 0 && left > 0 && left <= 2 * Monitor.MAX_TICK_MILLIS) {
+      deadlineSet = true;
+      context
+          .loop()
+          .after(
+              left,
+              () -> {
+                deadlineSet = false;
+                watch.judge(master);
+              });
+    }
+  }
+
+  private void countVerdicts(Server master) {
+    int quorum = watch.settings().quorum;
+    long agreeing = master.isDown() ? 1 + watch.peers().stream().filter(Peer::saysDown).count() : 0;
+    if (agreeing >= quorum && !isAgreed()) {
+      agreedSince = context.now();
+      watch.emit(EventType.ODOWN, master.descriptor() + " #quorum " + agreeing + "/" + quorum);
+    } else if (agreeing < quorum && isAgreed()) {
+      agreedSince = NEVER;
+      watch.emit(EventType.ODOWN_CLEARED, master.descriptor());
+    }
+  }
+
+  boolean isAgreed() {
+    return agreedSince != NEVER;
+  }
+
+  long agreedMillis() {
+    return isAgreed() ? context.now() - agreedSince : 0;
+  }
+}

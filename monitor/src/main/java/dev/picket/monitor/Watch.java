@@ -1,0 +1,378 @@
+package dev.picket.monitor;
+
+import dev.picket.resp.link.Address;
+import dev.picket.resp.log.Level;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** One watched master with its replicas and the peers that watch it too. On the event loop only. */
+public final class Watch {
+  static final int MAX_REPLICAS = 256;
+
+  /** A new master is saved before clients hear of it, but a hung disk must not hold them up. */
+  private static final long SAVE_PATIENCE_MILLIS = 250;
+
+  final Map<String, Peer> peersById = new LinkedHashMap<>();
+  private final Monitor monitor;
+  private final String name;
+  private final MasterSettings settings;
+  private final List<Server> replicas = new ArrayList<>();
+  private Server master;
+  private Verdict verdict;
+  private long masterSince;
+  private long configEpoch;
+  private @Nullable Switch pendingSwitch;
+  private @Nullable Configuration rival;
+  private Runnable onChange = () -> {};
+  private long greetedAt;
+  private boolean retired;
+
+  private record Switch(Configuration to, @Nullable Peer source, boolean drove) {}
+
+  @SuppressWarnings("NullAway.Init") // start() completes it: its parts need a whole Watch.
+  Watch(Monitor monitor, String name, MasterSettings settings, long configEpoch) {
+    this.monitor = monitor;
+    this.name = name;
+    this.settings = settings;
+    this.configEpoch = configEpoch;
+  }
+
+  void start(Address address) {
+    master = new Server(this, address, true);
+    verdict = new Verdict(this);
+    masterSince = context().now();
+  }
+
+  /** Sets what runs whenever the master may have changed state, and at every tick. */
+  public void onChange(Runnable listener) {
+    onChange = listener;
+  }
+
+  void tick(long tickMillis) {
+    master.tick(tickMillis);
+    for (Server replica : replicas) {
+      replica.tick(tickMillis);
+    }
+    if (context().settings().resolveHostnames) {
+      mergeAliases();
+    }
+    if (!monitor.isTilted()) {
+      replicas.forEach(replica -> replica.markDown(replica.isSilentForDownAfter()));
+      peers().forEach(peer -> peer.markDown(peer.isSilentForDownAfter()));
+    }
+    if (context().now() - greetedAt >= context().timings().publishPeriod) {
+      greet();
+    }
+    judge(master);
+  }
+
+  /** Sends a hello to every peer and server. */
+  public void greet() {
+    greetedAt = context().now();
+    peers().forEach(Peer::greet);
+    servers().forEach(Server::publishHello);
+  }
+
+  Hello hello(String localIp) {
+    SentinelSettings own = context().settings();
+    Configuration latest = latest();
+    return new Hello(
+        new Address(own.announceIp.isEmpty() ? localIp : own.announceIp, own.announcedPort()),
+        context().myId(),
+        monitor.currentEpoch(),
+        name,
+        monitor.names().announced(latest.master()),
+        latest.epoch());
+  }
+
+  public void report(Report.News news) {
+    Report report = reportOf(news);
+    peers().forEach(peer -> peer.shared.report(report));
+  }
+
+  Report reportOf(Report.News news) {
+    return new Report(context().myId(), name, master.announced(), news);
+  }
+
+  /** The verdict that peers are given. */
+  public boolean saysDown() {
+    return master.isDown() && !monitor.isTilted();
+  }
+
+  /** Takes in new evidence about a server. */
+  void judge(Server server) {
+    if (retired) {
+      return;
+    }
+    if (server.isDown() && !server.isMaster() && !monitor.isTilted()) {
+      server.markDown(server.isSilentForDownAfter());
+    }
+    verdict.review();
+    onChange.run();
+  }
+
+  void infoArrived(Server server, @Nullable ServerInfo before, ServerInfo info) {
+    ServerInfo masterInfo = master.info();
+    if (server.isMaster()) {
+      verdict.restart().masterReported(before, info);
+      if (info.isMaster()) {
+        for (ServerInfo.Follower follower : info.followers()) {
+          monitor.names().whenKnown(follower.address().host(), () -> discover(follower.address()));
+        }
+      }
+    } else if (server.isInSync()
+        && masterInfo != null
+        && !masterInfo.history().id().equals(info.history().id())) {
+      // A master takes a new replication id when its first replica attaches.
+      master.refreshInfo();
+    }
+    judge(server);
+  }
+
+  /** Adds a replica unless the address is known. */
+  public void discover(Address address) {
+    Server added = retired ? null : addReplica(address);
+    if (added != null) {
+      emit(EventType.REPLICA, added.descriptor());
+      context().saveSoon();
+    }
+  }
+
+  @Nullable Server addReplica(Address address) {
+    if (server(address) != null) {
+      return null;
+    }
+    if (replicas.size() >= MAX_REPLICAS) {
+      context().log().write(Level.VERBOSE, "Too many replicas: ignoring " + address);
+      return null;
+    }
+    Server replica = new Server(this, address, false);
+    replicas.add(replica);
+    return replica;
+  }
+
+  /** A name that resolves late may turn out to be a server that is known by its address. */
+  private void mergeAliases() {
+    for (Server replica : List.copyOf(replicas)) {
+      if (!replica.equals(server(replica.address()))) {
+        replica.retire();
+        replicas.remove(replica);
+        context().saveSoon();
+      }
+    }
+  }
+
+  /**
+   * Takes on a configuration if its epoch is the highest yet. Replies change, all together, once it
+   * is saved, so that a restart cannot bring back a master that clients were told to leave.
+   *
+   * @param source the peer that it came from, if known
+   * @param drove whether it is this sentinel's own doing
+   */
+  public void adopt(Configuration offered, @Nullable Peer source, boolean drove) {
+    Configuration latest = latest();
+    if (retired || offered.epoch() < latest.epoch()) {
+      return;
+    }
+    if (offered.epoch() == latest.epoch()) {
+      // Epoch 0 is what operators typed, and no failover's word.
+      if (offered.epoch() > 0 && !monitor.names().same(offered.master(), latest.master())) {
+        rival = offered;
+      }
+      return;
+    }
+    monitor.raiseEpoch(offered.epoch(), this);
+    Switch next = new Switch(offered, source, drove);
+    pendingSwitch = next;
+    context().output().save(saved -> complete(next));
+    context().loop().after(SAVE_PATIENCE_MILLIS, () -> complete(next));
+  }
+
+  private void complete(Switch next) {
+    if (retired || !next.equals(pendingSwitch)) {
+      return;
+    }
+    pendingSwitch = null;
+    rival = null;
+    configEpoch = next.to().epoch();
+    if (!isMaster(next.to().master())) {
+      switchMaster(next);
+    }
+    greet();
+    judge(master);
+  }
+
+  private void switchMaster(Switch next) {
+    Address from = master.announced();
+    String updateFrom = next.source() == null ? null : next.source().descriptor();
+    Server known = server(next.to().master());
+    replicas.remove(known);
+    replicas.add(master);
+    master.expectRole(false);
+    master = known == null ? new Server(this, next.to().master(), true) : known;
+    master.expectRole(true);
+    masterSince = context().now();
+    verdict = new Verdict(this);
+    peers().forEach(Peer::forgetVerdict);
+    servers().forEach(Server::refreshInfo);
+    if (updateFrom != null) {
+      emit(EventType.CONFIG_UPDATE_FROM, updateFrom);
+    }
+    emit(EventType.SWITCH_MASTER, name + " " + words(from) + " " + words(master.announced()));
+    replicas.forEach(replica -> emit(EventType.REPLICA, replica.descriptor()));
+    context().output().masterSwitched(this, next.drove(), from, master.announced());
+  }
+
+  /** Reopens the links to the servers, as new credentials require. */
+  public void reconnect() {
+    servers().forEach(Server::reconnect);
+  }
+
+  void retire() {
+    retired = true;
+    servers().forEach(Server::retire);
+  }
+
+  public void emit(EventType type, String payload) {
+    context().output().event(type, payload, this);
+  }
+
+  /** How events refer to this master, were it at the given address. */
+  public String descriptorAt(Address address) {
+    return "master " + name + " " + words(address);
+  }
+
+  static String words(Address address) {
+    return address.host() + " " + address.port();
+  }
+
+  /** The word to send for a command, given in upper case, that the operator may have renamed. */
+  public String word(String command) {
+    return settings.renamedCommands.getOrDefault(command, command);
+  }
+
+  public Monitor monitor() {
+    return monitor;
+  }
+
+  public Context context() {
+    return monitor.context();
+  }
+
+  public String name() {
+    return name;
+  }
+
+  public MasterSettings settings() {
+    return settings;
+  }
+
+  public long pingPeriodMillis() {
+    return settings.pingPeriodMillis(context().timings());
+  }
+
+  public Server master() {
+    return master;
+  }
+
+  public boolean isMaster(Address address) {
+    return monitor.names().same(master.address(), address);
+  }
+
+  /** When the master became the master, as far as this sentinel knows. */
+  public long masterSince() {
+    return masterSince;
+  }
+
+  public long configEpoch() {
+    return configEpoch;
+  }
+
+  /** The newest configuration, which replies may not show yet. */
+  public Configuration latest() {
+    return pendingSwitch == null
+        ? new Configuration(master.address(), configEpoch)
+        : pendingSwitch.to();
+  }
+
+  public boolean isSwitching() {
+    return pendingSwitch != null;
+  }
+
+  /** Another address that was heard of under the current config epoch. */
+  public @Nullable Address rival() {
+    return rival != null && rival.epoch() == configEpoch ? rival.master() : null;
+  }
+
+  public List<Server> replicas() {
+    return Collections.unmodifiableList(replicas);
+  }
+
+  /** The master, then the replicas. */
+  public List<Server> servers() {
+    List<Server> all = new ArrayList<>(replicas.size() + 1);
+    all.add(master);
+    all.addAll(replicas);
+    return all;
+  }
+
+  public @Nullable Server server(Address address) {
+    for (Server server : servers()) {
+      if (monitor.names().same(server.address(), address)) {
+        return server;
+      }
+    }
+    return null;
+  }
+
+  public Collection<Peer> peers() {
+    return Collections.unmodifiableCollection(peersById.values());
+  }
+
+  public @Nullable Peer peer(String id) {
+    return peersById.get(id);
+  }
+
+  /** More than half of all known watchers, this one included. */
+  public int majority() {
+    return (peersById.size() + 1) / 2 + 1;
+  }
+
+  /** Whether it is ODOWN. */
+  public boolean isAgreedDown() {
+    return verdict.isAgreed();
+  }
+
+  public long agreedDownMillis() {
+    return verdict.agreedMillis();
+  }
+
+  /** Whether the master restarted without data that a replica still holds. */
+  public boolean hasLostData() {
+    return verdict.restart().lostData();
+  }
+
+  /** The history that the group's data belongs to, if this sentinel has seen the master's. */
+  public @Nullable History history() {
+    History beforeRestart = verdict.restart().historyBefore();
+    ServerInfo info = master.infoSince(masterSince);
+    return beforeRestart != null ? beforeRestart : info == null ? null : info.history();
+  }
+
+  /** Whether the master answers, says that it is one, and has its data. */
+  public boolean isHealthy() {
+    ServerInfo info = master.infoSince(masterSince);
+    return info != null
+        && info.isMaster()
+        && !info.loading()
+        && master.isResponsive()
+        && master.link().isOpen()
+        && master.infoAgeMillis() < 2 * context().timings().infoPeriod
+        && verdict.restart().historyBefore() == null;
+  }
+}
