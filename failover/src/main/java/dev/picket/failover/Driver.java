@@ -1,0 +1,282 @@
+package dev.picket.failover;
+
+import dev.picket.monitor.Configuration;
+import dev.picket.monitor.EventType;
+import dev.picket.monitor.Watch;
+import dev.picket.resp.link.Address;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes this sentinel the driver of one master's failover: connections first, then the vote where
+ * one is due, then the commit, then a {@link Turn}. It works on one failover at a time.
+ */
+final class Driver {
+  /** How a bid ended. */
+  enum Outcome {
+    /** Nothing was committed and no server was changed. */
+    NOT_STARTED,
+    NOT_ELECTED,
+    BROKEN_OFF,
+    ABORTED,
+    COMPLETED
+  }
+
+  /** What to start, decided from fresh readings. */
+  record Plan(Attempt.Kind kind, @Nullable Address favourite) {}
+
+  private final Watch watch;
+  private final Standing standing;
+  private final LocalJournal local;
+  private final Votes votes;
+  private final Consumer<CrashPoint> crashPoints;
+  private final Consumer<Outcome> onOutcome;
+  private @Nullable Bid bid;
+  private @Nullable Turn turn;
+  private @Nullable Address favouriteLeftWaiting;
+
+  Driver(
+      Watch watch,
+      Standing standing,
+      LocalJournal local,
+      Votes votes,
+      Consumer<CrashPoint> crashPoints,
+      Consumer<Outcome> onOutcome) {
+    this.watch = watch;
+    this.standing = standing;
+    this.local = local;
+    this.votes = votes;
+    this.crashPoints = crashPoints;
+    this.onOutcome = onOutcome;
+  }
+
+  /** Begins a bid, ending any work in hand. The caller opens its links and goes on from there. */
+  Bid bid(Journal journal, boolean byOperator) {
+    stop();
+    bid = new Bid(journal, byOperator);
+    return bid;
+  }
+
+  /** Takes over the journal's unfinished failover, or gives it up if the deadline has passed. */
+  void takeOver(Journal journal, MasterRecord record, Attempt unfinished, long deadline) {
+    record.servers().forEach(watch::discover);
+    Bid takeover = bid(journal, false);
+    Attempt next = unfinished.takenOverBy(watch.context().myId());
+    takeover.links.open(
+        server -> Limits.opening(watch, server),
+        () ->
+            takeover.commit(
+                next, deadline, () -> true, () -> takeover.withdraw(Outcome.NOT_STARTED)));
+  }
+
+  void review() {
+    if (turn != null) {
+      turn.review();
+    }
+  }
+
+  /** Drops the work in hand without a word, leaving it in the journal. */
+  void stop() {
+    if (bid != null) {
+      bid.links.close();
+    }
+    bid = null;
+    turn = null;
+  }
+
+  boolean isBusy() {
+    return bid != null;
+  }
+
+  /** Whether the work in hand has yet to announce a new master. */
+  boolean isFailingOver() {
+    return bid != null && !bid.isRepointing();
+  }
+
+  /** Like {@link #isFailingOver}, but a mere look at whether one could start does not count. */
+  boolean isDriving() {
+    return bid != null && !bid.isRepointing() && (turn != null || bid.byOperator);
+  }
+
+  /** The replica that the last failover would have preferred, returned once. */
+  @Nullable Address takeFavouriteLeftWaiting() {
+    Address favourite = favouriteLeftWaiting;
+    favouriteLeftWaiting = null;
+    return favourite;
+  }
+
+  FailoverStatus status() {
+    if (bid == null || (turn == null && !bid.byOperator)) {
+      return FailoverStatus.IDLE;
+    }
+    if (turn == null) {
+      return new FailoverStatus("wait_start", true, Map.of());
+    }
+    // Some clients shun a master that is flagged, so the flag goes when the new one is named.
+    String state =
+        switch (turn.attempt().phase()) {
+          case STARTED -> "select_slave";
+          case PROMOTING -> "wait_promotion";
+          case REPOINTING -> "reconf_slaves";
+        };
+    boolean named = watch.configEpoch() >= turn.attempt().epoch();
+    return new FailoverStatus(named ? null : state, bid.byOperator && !named, turn.replicaFlags);
+  }
+
+  /** One try at becoming the driver. It holds only while the record stays as it was found. */
+  final class Bid {
+    final DriverLinks links = new DriverLinks(watch, watch.replicas());
+    final Survey survey = new Survey(watch, links);
+    private final boolean byOperator;
+    private final Configuration configuration = watch.latest();
+    private Journal journal;
+    private @Nullable MasterRecord found;
+
+    private Bid(Journal journal, boolean byOperator) {
+      this.journal = journal;
+      this.byOperator = byOperator;
+      this.found = journal.record();
+    }
+
+    /** Starts a new failover, provided that its reason still holds at the commit. */
+    void start(Plan plan, BooleanSupplier stillDue) {
+      if (!isCurrent() || !stillDue.getAsBoolean()) {
+        withdraw(Outcome.NOT_STARTED);
+        return;
+      }
+      long epoch = votes.stand(found == null ? 0 : found.lastEpoch());
+      Attempt attempt =
+          new Attempt(
+              epoch,
+              plan.kind(),
+              Attempt.Phase.STARTED,
+              watch.context().myId(),
+              0,
+              links.master().address(),
+              survey.history(),
+              plan.favourite(),
+              null,
+              List.of());
+      boolean logged = !journal.equals(local);
+      if (byOperator && !logged) {
+        // The way out of a disaster does not wait for a disk.
+        watch.context().saveSoon();
+        commitStart(attempt, stillDue, () -> withdraw(Outcome.NOT_STARTED));
+      } else if (byOperator) {
+        commitStart(attempt, stillDue, () -> startWithoutLog(plan));
+      } else if (logged && standing.logSuffices()) {
+        commitStart(
+            attempt,
+            () -> stillDue.getAsBoolean() && standing.logSuffices(),
+            () -> withdraw(Outcome.NOT_ELECTED));
+      } else {
+        votes.campaign(
+            epoch,
+            () -> isCurrent() && stillDue.getAsBoolean(),
+            won -> {
+              if (won) {
+                commitStart(attempt, stillDue, () -> withdraw(Outcome.NOT_ELECTED));
+              } else {
+                withdraw(Outcome.NOT_ELECTED);
+              }
+            });
+      }
+    }
+
+    private void startWithoutLog(Plan plan) {
+      journal = local;
+      found = local.record();
+      start(plan, () -> true);
+    }
+
+    private void commitStart(Attempt attempt, BooleanSupplier stillDue, Runnable onNoMajority) {
+      long deadline = watch.context().now() + watch.settings().failoverTimeoutMillis;
+      commit(attempt, deadline, stillDue, onNoMajority);
+    }
+
+    private void commit(
+        Attempt attempt, long deadline, BooleanSupplier stillDue, Runnable onNoMajority) {
+      Predicate<MasterRecord> expectation =
+          record -> isCurrent() && isAsFound(record) && stillDue.getAsBoolean();
+      journal.update(
+          expectation,
+          record -> record.withAttempt(attempt),
+          result -> {
+            if (links.isClosed()) {
+              return;
+            }
+            switch (result) {
+              case WRITTEN -> drive(attempt, deadline);
+              case UNKNOWN -> onNoMajority.run();
+              case OVERTAKEN ->
+                  withdraw(attempt.turn() == 0 ? Outcome.NOT_ELECTED : Outcome.NOT_STARTED);
+            }
+          });
+    }
+
+    private boolean isCurrent() {
+      return !links.isClosed() && watch.latest().equals(configuration);
+    }
+
+    private boolean isAsFound(MasterRecord record) {
+      if (found == null || record.lastEpoch() != found.lastEpoch()) {
+        return false;
+      }
+      // A failover that was only repointing may end meanwhile without harm.
+      return Objects.equals(record.attempt(), found.attempt())
+          || (record.attempt() == null && byOperator && record.configEpoch() == record.lastEpoch());
+    }
+
+    private void drive(Attempt attempt, long deadline) {
+      if (!isCurrent()) {
+        withdraw(Outcome.BROKEN_OFF);
+        return;
+      }
+      if (attempt.turn() > 0) {
+        watch.emit(
+            EventType.FAILOVER_RESUMED,
+            watch.descriptorAt(attempt.from()) + " #epoch " + attempt.epoch());
+      }
+      boolean contested =
+          found == null
+              || found.attempt() != null
+              || found.lastEpoch() > found.configEpoch()
+              || journal.equals(local);
+      turn = new Turn(watch, journal, links, attempt, deadline, crashPoints, this::turnEnded);
+      turn.run(contested);
+    }
+
+    private void turnEnded(Turn.Ending ending) {
+      if (ending == Turn.Ending.COMPLETED && turn != null) {
+        favouriteLeftWaiting = turn.favouriteLeftWaiting();
+      }
+      stop();
+      onOutcome.accept(
+          switch (ending) {
+            case COMPLETED -> Outcome.COMPLETED;
+            case ABORTED -> Outcome.ABORTED;
+            case BROKEN_OFF -> Outcome.BROKEN_OFF;
+          });
+    }
+
+    void withdraw(Outcome outcome) {
+      if (!links.isClosed()) {
+        if (outcome == Outcome.NOT_ELECTED) {
+          watch.emit(EventType.ABORT_NOT_ELECTED, watch.descriptorAt(links.master().address()));
+        }
+        stop();
+        onOutcome.accept(outcome);
+      }
+    }
+
+    private boolean isRepointing() {
+      Attempt attempt = turn == null ? null : turn.attempt();
+      return attempt != null && attempt.isAnnounced();
+    }
+  }
+}

@@ -1,0 +1,96 @@
+package dev.picket.failover;
+
+import dev.picket.monitor.EventType;
+import dev.picket.monitor.ServerInfo;
+import dev.picket.resp.link.Address;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+
+/**
+ * Replaces a master that takes no part. The replicas are frozen before they are read: a master that
+ * is in fact alive can then get no write confirmed that the choice does not know of.
+ */
+final class Failover {
+  private final Turn turn;
+  private final Attempt attempt;
+  private final Survey survey;
+
+  Failover(Turn turn) {
+    this.turn = turn;
+    this.attempt = turn.attempt();
+    this.survey = turn.survey;
+  }
+
+  void run() {
+    // A server that is a master follows nobody as it is, and a freeze would cost it its history.
+    List<DriverLink> following =
+        turn.links.replicas().stream()
+            .filter(link -> link.info() != null && !link.info().isMaster())
+            .toList();
+    for (DriverLink link : following) {
+      link.freeze();
+      link.read();
+    }
+    turn.afterReplies(following, this::choose);
+  }
+
+  private void choose() {
+    ServerInfo master = turn.links.master().info();
+    boolean masterFrozen = master != null && master.isFrozen();
+    Selection selection =
+        survey.select(master != null && masterFrozen ? master.history() : attempt.history());
+    Selection.Candidate furthest = selection.furthest().orElse(null);
+    Optional<String> obstacle =
+        attempt.kind().isAutomatic()
+            ? survey.obstacle(
+                selection,
+                attempt.kind() == Attempt.Kind.MASTER_LOST_DATA || survey.masterLostData())
+            : Optional.empty();
+    if (furthest == null || obstacle.isPresent()) {
+      survey.explain(selection.ineligible());
+      turn.abort(EventType.ABORT_NO_GOOD_REPLICA, obstacle.orElse("no replica is fit"));
+    } else if (master != null && masterFrozen && !holdsAll(furthest, master)) {
+      turn.abort(EventType.ABORTED, "the master holds writes that no replica has");
+    } else {
+      promote(selection, furthest);
+    }
+  }
+
+  private static boolean holdsAll(Selection.Candidate replica, ServerInfo master) {
+    return replica.onHistory() && replica.position() >= master.history().offset();
+  }
+
+  private void promote(Selection selection, Selection.Candidate furthest) {
+    Optional<Selection.Candidate> wanted =
+        selection.eligible(survey.addressOf(attempt.favourite()));
+    Selection.Candidate favourite = wanted.or(selection::favourite).orElse(furthest);
+    boolean insisted = attempt.kind() == Attempt.Kind.FORCED && attempt.favourite() != null;
+    if (insisted && wanted.isEmpty()) {
+      survey.explain(selection.ineligible());
+      turn.abort(EventType.ABORT_NO_GOOD_REPLICA, "the requested replica is not fit");
+      return;
+    }
+    Address earlier = survey.addressOf(attempt.target());
+    Selection.Candidate chosen =
+        insisted
+            ? favourite
+            : selection
+                .eligible(earlier)
+                .filter(target -> target.holdsAsMuchAs(furthest))
+                .orElse(favourite.holdsAsMuchAs(furthest) ? favourite : furthest);
+    if (attempt.target() != null && !chosen.address().equals(earlier)) {
+      // The earlier choice may have been promoted, and an epoch has only one promotion.
+      turn.abort(EventType.ABORTED, "the replica chosen earlier is no longer the best");
+      return;
+    }
+    List<Attempt.PassedOver> passedOver = selection.passedOverFor(chosen);
+    for (Attempt.PassedOver one : passedOver) {
+      if (one.reason().leavesItUnread() && !survey.masterIsFrozen()) {
+        survey.emitAbout(one.replica(), EventType.REPLICA_UNREAD, "it may hold later writes");
+      }
+    }
+    DriverLink target = Objects.requireNonNull(turn.links.to(chosen.address()));
+    turn.promote(target, favourite.address(), passedOver);
+  }
+}

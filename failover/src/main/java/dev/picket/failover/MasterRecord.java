@@ -1,0 +1,92 @@
+package dev.picket.failover;
+
+import dev.picket.monitor.Configuration;
+import dev.picket.resp.link.Address;
+import java.util.Collection;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the log holds about one master. The names of the components are part of the log's format.
+ *
+ * @param watchers the members that watch this master and abide by this record
+ * @param lastEpoch the highest epoch under which a failover was begun
+ * @param servers the group's servers, by which a watcher tells that the record is about its group
+ * @param owed servers that a failover left in the wrong role, to be corrected without delay
+ * @param last the latest attempt that has ended, with its reasons
+ */
+record MasterRecord(
+    String name,
+    List<String> watchers,
+    Address master,
+    long configEpoch,
+    long lastEpoch,
+    List<Address> servers,
+    List<Address> owed,
+    @Nullable Attempt attempt,
+    @Nullable Attempt last) {
+
+  /** Keeps a record within one log entry. Servers beyond it are corrected after stock's waits. */
+  private static final int MAX_LISTED_SERVERS = 32;
+
+  static MasterRecord of(String name, Configuration configuration) {
+    return new MasterRecord(
+        name,
+        List.of(),
+        configuration.master(),
+        configuration.epoch(),
+        configuration.epoch(),
+        List.of(),
+        List.of(),
+        null,
+        null);
+  }
+
+  static <T> List<T> bounded(Collection<T> items) {
+    return items.stream().distinct().limit(MAX_LISTED_SERVERS).toList();
+  }
+
+  Configuration configuration() {
+    return new Configuration(master, configEpoch);
+  }
+
+  MasterRecord withWatchers(Collection<String> ids) {
+    List<String> sorted = ids.stream().distinct().sorted().toList();
+    return new MasterRecord(
+        name, sorted, master, configEpoch, lastEpoch, servers, owed, attempt, last);
+  }
+
+  MasterRecord withConfiguration(Configuration next) {
+    long highest = Math.max(lastEpoch, next.epoch());
+    return new MasterRecord(
+        name, watchers, next.master(), next.epoch(), highest, servers, owed, attempt, last);
+  }
+
+  MasterRecord withServers(Collection<Address> known) {
+    return new MasterRecord(
+        name, watchers, master, configEpoch, lastEpoch, bounded(known), owed, attempt, last);
+  }
+
+  MasterRecord withOwed(Collection<Address> strays) {
+    return new MasterRecord(
+        name, watchers, master, configEpoch, lastEpoch, servers, bounded(strays), attempt, last);
+  }
+
+  MasterRecord alsoOwing(Collection<Address> strays) {
+    return withOwed(Stream.concat(strays.stream(), owed.stream()).toList());
+  }
+
+  MasterRecord withAttempt(Attempt next) {
+    long highest = Math.max(lastEpoch, next.epoch());
+    Attempt ended = attempt != null && attempt.epoch() != next.epoch() ? attempt : last;
+    return new MasterRecord(
+        name, watchers, master, configEpoch, highest, servers, owed, next, ended);
+  }
+
+  MasterRecord withoutAttempt() {
+    Attempt ended = attempt == null ? last : attempt;
+    return new MasterRecord(
+        name, watchers, master, configEpoch, lastEpoch, servers, owed, null, ended);
+  }
+}

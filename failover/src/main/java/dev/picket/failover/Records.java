@@ -1,0 +1,161 @@
+package dev.picket.failover;
+
+import dev.picket.election.GroupView;
+import dev.picket.election.SharedLog;
+import dev.picket.monitor.Context;
+import dev.picket.resp.log.Level;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** The log's master records, parsed and found by name. Several may share a name. */
+final class Records {
+  private static final String KEY_PREFIX = "master/";
+
+  /** Bookkeeping for hundreds of masters must leave the log free for failovers. */
+  private static final int MAX_CHORES_IN_FLIGHT = 16;
+
+  /** After this long without a leader, a stock vote suffices where rule and fleet allow it. */
+  private static final long LEADERLESS_PATIENCE_MILLIS = 5_000;
+
+  record Entry(String key, long version, MasterRecord record) {}
+
+  private final Context context;
+  private final SharedLog log;
+  private final Map<String, Entry> byKey = new HashMap<>();
+  private final Map<String, TreeMap<String, Entry>> byName = new TreeMap<>();
+  private GroupView view;
+  private long leaderChangedAt;
+  private int choresInFlight;
+
+  Records(Context context, SharedLog log) {
+    this.context = context;
+    this.log = log;
+    this.view = log.view();
+    this.leaderChangedAt = context.now();
+  }
+
+  /** Starts following the log, and reports the name of each record that changes. */
+  void follow(Consumer<String> onRecordChange, Runnable onViewChange) {
+    log.records().keySet().forEach(this::reread);
+    log.listen(
+        new SharedLog.Listener() {
+          @Override
+          public void recordChanged(String key) {
+            String name = reread(key);
+            if (name != null) {
+              onRecordChange.accept(name);
+            }
+          }
+
+          @Override
+          public void viewChanged() {
+            GroupView before = view;
+            view = log.view();
+            if (!before.leader().equals(view.leader())) {
+              leaderChangedAt = context.now();
+            }
+            onViewChange.run();
+          }
+        });
+  }
+
+  private @Nullable String reread(String key) {
+    SharedLog.Versioned stored = key.startsWith(KEY_PREFIX) ? log.records().get(key) : null;
+    Entry before = byKey.remove(key);
+    if (before != null) {
+      byName.computeIfPresent(
+          before.record().name(),
+          (name, entries) -> {
+            entries.remove(key);
+            return entries.isEmpty() ? null : entries;
+          });
+    }
+    MasterRecord record = stored == null ? null : RecordFormat.read(stored.value()).orElse(null);
+    if (stored == null || record == null) {
+      if (stored != null) {
+        context.log().write(Level.WARNING, "Ignoring the log's record " + key + ": unknown format");
+      }
+      return before == null ? null : before.record().name();
+    }
+    Entry entry = new Entry(key, stored.version(), record);
+    byKey.put(key, entry);
+    byName.computeIfAbsent(record.name(), name -> new TreeMap<>()).put(key, entry);
+    return record.name();
+  }
+
+  /** In the order of their keys. */
+  Collection<Entry> named(String name) {
+    TreeMap<String, Entry> entries = byName.get(name);
+    return entries == null ? List.of() : entries.values();
+  }
+
+  static Entry fresh(String id, MasterRecord record) {
+    return new Entry(KEY_PREFIX + id, SharedLog.ABSENT, record);
+  }
+
+  /** Replaces the entry, or deletes it if no watcher is left. */
+  void write(Entry expected, MasterRecord next, Consumer<SharedLog.Outcome> onOutcome) {
+    log.compareAndSet(
+        expected.key(),
+        expected.version(),
+        next.watchers().isEmpty() ? null : RecordFormat.write(next),
+        outcome -> {
+          reread(expected.key());
+          onOutcome.accept(outcome);
+        });
+  }
+
+  boolean hasRoomForChore() {
+    return hasLeader() && choresInFlight < MAX_CHORES_IN_FLIGHT;
+  }
+
+  /** A write that nothing urgent waits for. */
+  void writeChore(Entry expected, MasterRecord next, Runnable onDone) {
+    choresInFlight++;
+    write(
+        expected,
+        next,
+        outcome -> {
+          choresInFlight--;
+          onDone.run();
+        });
+  }
+
+  /** Strikes this sentinel off masters it has dropped; the leader also strikes off ex-members. */
+  void strikeOffLeavers(Predicate<String> isWatched) {
+    boolean leading = view.leader().filter(context.myId()::equals).isPresent();
+    for (Entry entry : byName.values().stream().flatMap(all -> all.values().stream()).toList()) {
+      MasterRecord record = entry.record();
+      List<String> staying =
+          record.watchers().stream()
+              .filter(id -> !id.equals(context.myId()) || isWatched.test(record.name()))
+              .filter(id -> !leading || view.voters().contains(id))
+              .toList();
+      if (staying.size() < record.watchers().size() && hasRoomForChore()) {
+        writeChore(entry, record.withWatchers(staying), () -> {});
+      }
+    }
+  }
+
+  GroupView view() {
+    return view;
+  }
+
+  boolean hasLeader() {
+    return view.leader().isPresent() && view.voters().contains(context.myId());
+  }
+
+  long leaderChangedAt() {
+    return leaderChangedAt;
+  }
+
+  boolean isLongLeaderless() {
+    return !hasLeader() && context.now() - leaderChangedAt > LEADERLESS_PATIENCE_MILLIS;
+  }
+}

@@ -1,0 +1,291 @@
+package dev.picket.failover;
+
+import dev.picket.monitor.EventType;
+import dev.picket.monitor.Peer;
+import dev.picket.monitor.Server;
+import dev.picket.monitor.ServerInfo;
+import dev.picket.monitor.Watch;
+import dev.picket.resp.link.Address;
+import dev.picket.resp.log.Level;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+
+/** Decides, whenever anything about one master changes, whether this sentinel should act. */
+final class Steward {
+  private static final long LONGEST_LOOK_AGAIN_MILLIS = 1_000;
+  private static final long LONGEST_RETRY_MILLIS = 5_000;
+  private static final long SPLIT_VOTE_JITTER_MILLIS = 300;
+
+  final Watch watch;
+  final Votes votes;
+  final long monitoredAtEpoch;
+  private final RandomGenerator random;
+  private final Records records;
+  private final LogJournal log;
+  private final LocalJournal local;
+  private final Standing standing;
+  private final Driver driver;
+  private final Corrections corrections;
+  private final Fence fence;
+  private final EpochConflict epochConflict;
+  private Server knownMaster;
+  private @Nullable Attempt seenAttempt;
+  private long attemptChangedAt;
+  private long attemptEpoch;
+  private long attemptSeenAt;
+  private int failures;
+  private long notBefore;
+  private long responsiveReplicas;
+  private String reportedObstacle = "";
+  private boolean reviewing;
+  private boolean stopped;
+
+  Steward(
+      Watch watch,
+      SavedMaster saved,
+      Records records,
+      RandomGenerator random,
+      Consumer<CrashPoint> crashPoints) {
+    this.watch = watch;
+    this.random = random;
+    this.records = records;
+    this.monitoredAtEpoch = saved.monitoredAtEpoch();
+    this.log = new LogJournal(watch, records, random, monitoredAtEpoch);
+    this.local = new LocalJournal(watch);
+    this.standing = new Standing(watch, records, log);
+    this.votes = new Votes(watch, random, saved.leaderEpoch());
+    this.driver = new Driver(watch, standing, local, votes, crashPoints, this::bidEnded);
+    this.corrections = new Corrections(watch, standing, local);
+    this.fence = new Fence(watch);
+    this.epochConflict = new EpochConflict(watch, standing);
+    this.knownMaster = watch.master();
+  }
+
+  void review() {
+    if (reviewing || stopped) {
+      return;
+    }
+    reviewing = true;
+    try {
+      learnFromLog();
+      noticeChanges();
+      driver.review();
+      fence.review(log.attempt() != null);
+      if (!driver.isBusy()) {
+        log.doChores(this::review);
+      }
+      if (!watch.isSwitching() && !watch.monitor().isTilted()) {
+        act();
+      }
+    } finally {
+      reviewing = false;
+    }
+  }
+
+  private void learnFromLog() {
+    MasterRecord committed = log.committed();
+    if (committed != null && log.isNews(committed)) {
+      Attempt by = committed.attempt() == null ? committed.last() : committed.attempt();
+      String source = by != null && by.epoch() == committed.configEpoch() ? by.driver() : "";
+      watch.adopt(
+          committed.configuration(), watch.peer(source), source.equals(watch.context().myId()));
+    }
+    MasterRecord record = log.record();
+    if (record != null && record.attempt() == null) {
+      votes.settled(record.lastEpoch());
+    }
+    Attempt attempt = unfinished().attempt();
+    if (!Objects.equals(attempt, seenAttempt)) {
+      seenAttempt = attempt;
+      attemptChangedAt = now();
+      if (attempt != null && attempt.epoch() != attemptEpoch) {
+        attemptEpoch = attempt.epoch();
+        attemptSeenAt = now();
+        votes.witness(attempt);
+      }
+    }
+  }
+
+  /** News that could let a failed attempt succeed ends the wait for the next. */
+  private void noticeChanges() {
+    long responsive = watch.replicas().stream().filter(Server::isResponsive).count();
+    if (!knownMaster.equals(watch.master())) {
+      knownMaster = watch.master();
+      votes.masterSwitched();
+      corrections.stop();
+      forgetFailures();
+    } else if (responsive > responsiveReplicas) {
+      notBefore = 0;
+    } else if (seenAttempt == null && !watch.master().isDown() && !driver.isBusy()) {
+      forgetFailures();
+    }
+    responsiveReplicas = responsive;
+  }
+
+  private void forgetFailures() {
+    failures = 0;
+    notBefore = 0;
+    reportedObstacle = "";
+  }
+
+  /** The journal whose unfinished failover comes first. */
+  private Journal unfinished() {
+    return local.attempt() == null ? log : local;
+  }
+
+  private void act() {
+    Journal journal = unfinished();
+    MasterRecord record = journal.record();
+    Attempt attempt = journal.attempt();
+    boolean writable = journal.equals(local) || standing.canCommit();
+    boolean mayStart = attempt == null || attempt.isAnnounced() || !writable;
+    if (watch.isAgreedDown() && mayStart && !driver.isFailingOver()) {
+      considerFailover();
+    } else if (driver.isBusy()) {
+      return;
+    } else if (record != null && attempt != null && writable) {
+      considerTakeover(journal, record, attempt);
+    } else if (attempt == null || records.isLongLeaderless()) {
+      epochConflict.review();
+      corrections.review();
+    }
+  }
+
+  private void considerFailover() {
+    boolean logged = standing.canCommit();
+    boolean entitled =
+        (logged && standing.logSuffices())
+            ? !votes.hasJustVoted()
+            : (logged || standing.voteSuffices()) && !votes.isHoldingOff() && votes.couldWin();
+    long idle =
+        Math.min(
+            watch.agreedDownMillis(),
+            now() - Math.max(attemptChangedAt, records.leaderChangedAt()));
+    if (!entitled || now() < notBefore || (logged && idle < standing.waitMillis(""))) {
+      return;
+    }
+    corrections.stop();
+    Driver.Bid bid = driver.bid(logged ? log : local, false);
+    bid.links.open(server -> Limits.opening(watch, server), () -> startIfItCouldSucceed(bid));
+  }
+
+  private void startIfItCouldSucceed(Driver.Bid bid) {
+    Survey survey = bid.survey;
+    if (survey.masterObjects()) {
+      bid.withdraw(Driver.Outcome.NOT_STARTED);
+      return;
+    }
+    boolean lostData = survey.masterLostData();
+    Selection selection = survey.select(survey.history());
+    Optional<String> obstacle = survey.obstacle(selection, lostData);
+    // Even with nobody to promote, there may be data to shield or a frozen master to restore.
+    if (obstacle.isEmpty() || survey.masterIsFrozen() || (lostData && hasExposedReplica(bid))) {
+      Attempt.Kind kind = lostData ? Attempt.Kind.MASTER_LOST_DATA : Attempt.Kind.MASTER_DOWN;
+      bid.start(
+          new Driver.Plan(kind, null), () -> watch.isAgreedDown() && !watch.monitor().isTilted());
+      return;
+    }
+    String report = obstacle.get() + selection.ineligible();
+    if (!report.equals(reportedObstacle)) {
+      reportedObstacle = report;
+      survey.explain(selection.ineligible());
+      watch.emit(EventType.ABORT_NO_GOOD_REPLICA, watch.master().descriptor());
+      watch
+          .context()
+          .log()
+          .write(Level.WARNING, "Cannot fail '" + watch.name() + "' over yet: " + obstacle.get());
+    }
+    bid.withdraw(Driver.Outcome.NOT_STARTED);
+  }
+
+  private static boolean hasExposedReplica(Driver.Bid bid) {
+    for (DriverLink link : bid.links.replicas()) {
+      ServerInfo info = link.info();
+      if (info != null && info.keys() > 0 && !info.isMaster() && !info.isFrozen()) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private void considerTakeover(Journal journal, MasterRecord record, Attempt attempt) {
+    boolean own = attempt.driver().equals(watch.context().myId());
+    Peer predecessor = watch.peer(attempt.driver());
+    long lastSign = Math.max(attemptChangedAt, predecessor == null ? 0 : predecessor.drivingAt());
+    // Two watchers that cannot hear each other must not snatch the work back and forth for ever.
+    long patience = Limits.driverSilence(watch) << Math.min(attempt.turn() / 2, 3);
+    boolean abandoned = own || now() - lastSign > patience + standing.waitMillis(attempt.driver());
+    boolean inReach = responsiveReplicas > 0 || watch.master().isResponsive();
+    if (abandoned && inReach && now() >= notBefore) {
+      // A vote in a later epoch means that somebody may be at work outside the log.
+      boolean outvoted = !attempt.isAnnounced() && votes.leaderEpoch() > attempt.epoch();
+      long deadline = outvoted ? 0 : attemptSeenAt + watch.settings().failoverTimeoutMillis;
+      corrections.stop();
+      driver.takeOver(journal, record, attempt, deadline);
+    }
+  }
+
+  private void bidEnded(Driver.Outcome outcome) {
+    notBefore =
+        now()
+            + switch (outcome) {
+              case COMPLETED -> 0;
+              case NOT_STARTED, BROKEN_OFF -> Limits.backOff(failures++, LONGEST_LOOK_AGAIN_MILLIS);
+              case ABORTED -> Limits.backOff(failures++, LONGEST_RETRY_MILLIS);
+              case NOT_ELECTED ->
+                  Limits.backOff(failures++, LONGEST_RETRY_MILLIS)
+                      + random.nextLong(SPLIT_VOTE_JITTER_MILLIS);
+            };
+    Address favourite = driver.takeFavouriteLeftWaiting();
+    if (favourite != null && !stopped) {
+      switchOverTo(favourite);
+    }
+  }
+
+  /** The data is safe on the replica that held most. Now priority can have its way. */
+  private void switchOverTo(Address favourite) {
+    Driver.Bid bid = driver.bid(standing.canCommit() ? log : local, false);
+    bid.links.open(
+        server -> Limits.opening(watch, server),
+        () -> bid.start(new Driver.Plan(Attempt.Kind.SWITCHOVER, favourite), () -> true));
+  }
+
+  void request(FailoverRequest request, FailoverRequest.Answer answer) {
+    boolean logged = standing.canCommit();
+    Attempt attempt = logged ? log.attempt() : null;
+    boolean inProgress =
+        driver.isDriving() || watch.isSwitching() || (attempt != null && !attempt.isAnnounced());
+    String objection =
+        inProgress
+            ? "INPROG Failover already in progress"
+            : OperatorFailover.objection(watch, request);
+    if (objection != null) {
+      answer.refused(objection);
+      return;
+    }
+    watch
+        .context()
+        .log()
+        .write(Level.WARNING, "Executing user requested FAILOVER of '" + watch.name() + "'");
+    corrections.stop();
+    new OperatorFailover(watch, driver.bid(logged ? log : local, true), request, answer).run();
+  }
+
+  FailoverStatus status() {
+    return driver.status();
+  }
+
+  void stop() {
+    stopped = true;
+    driver.stop();
+    corrections.stop();
+    fence.stop();
+  }
+
+  private long now() {
+    return watch.context().now();
+  }
+}

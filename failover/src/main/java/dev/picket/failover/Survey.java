@@ -1,0 +1,135 @@
+package dev.picket.failover;
+
+import dev.picket.monitor.EventType;
+import dev.picket.monitor.History;
+import dev.picket.monitor.Server;
+import dev.picket.monitor.ServerInfo;
+import dev.picket.monitor.Watch;
+import dev.picket.resp.link.Address;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** What a driver's latest readings of the servers mean. */
+record Survey(Watch watch, DriverLinks links) {
+  /** Whether the master answers as one, and holds the group's data. */
+  boolean masterIsWell() {
+    ServerInfo master = links.master().info();
+    return links.master().isAlive()
+        && master != null
+        && master.isMaster()
+        && !master.loading()
+        && !masterLostData();
+  }
+
+  /** Whether the master's answer to the last probe calls an automatic failover off. */
+  boolean masterObjects() {
+    ServerInfo master = links.master().info();
+    if (!links.master().isAlive() || master == null) {
+      return links.master().isAlive();
+    }
+    return master.loading() ? watch.settings().rebootDownAfterMillis == 0 : masterIsWell();
+  }
+
+  boolean masterLostData() {
+    ServerInfo master = links.master().info();
+    return watch.hasLostData()
+        || (master != null
+            && !master.loading()
+            && replicaInfos().stream()
+                .anyMatch(replica -> replica.isFrozen() && Lineage.wouldWipe(master, replica)));
+  }
+
+  /** Whether a switchover has frozen the master, which then holds every write. */
+  boolean masterIsFrozen() {
+    ServerInfo master = links.master().info();
+    return master != null && master.isFrozen();
+  }
+
+  History history() {
+    ServerInfo master = links.master().info();
+    if (master != null && (masterIsWell() || master.isFrozen())) {
+      return master.history();
+    }
+    History seen = watch.history();
+    if (seen != null && watch.hasLostData()) {
+      return seen;
+    }
+    List<ServerInfo> followers = new ArrayList<>();
+    List<ServerInfo> others = new ArrayList<>();
+    for (ServerInfo info : replicaInfos()) {
+      Address upstream = info.upstream();
+      boolean follows = info.isFrozen() || (upstream != null && watch.isMaster(upstream));
+      (follows ? followers : others).add(info);
+    }
+    return Lineage.of(seen, watch.master().link().lastValidReplyAgeMillis(), followers, others);
+  }
+
+  Selection select(History history) {
+    List<Selection.Reading> readings = new ArrayList<>();
+    for (DriverLink link : links.replicas()) {
+      ServerInfo info = link.info();
+      boolean refused = link.refusal() != null && info != null && !info.loading();
+      readings.add(
+          refused
+              ? new Selection.Reading(link.address(), null, Rejection.REFUSED)
+              : new Selection.Reading(link.address(), info, Rejection.UNREACHABLE));
+    }
+    return Selection.of(readings, history, outageMillis(), watch.settings().downAfterMillis);
+  }
+
+  private long outageMillis() {
+    if (masterIsWell()) {
+      return 0;
+    }
+    Server master = watch.master();
+    if (master.info() != null && !links.master().isAlive()) {
+      return master.link().lastValidReplyAgeMillis();
+    }
+    // Its pings do not tell when it failed, so the replica that heard it last has to.
+    return replicaInfos().stream()
+        .filter(info -> !info.isMaster() && info.linkDownSeconds() >= 0 && !info.linkUp())
+        .mapToLong(info -> info.linkDownSeconds() * 1000)
+        .min()
+        .orElse(0);
+  }
+
+  /** Why an automatic failover cannot promote anyone now, if it cannot. */
+  Optional<String> obstacle(Selection selection, boolean lostData) {
+    if (selection.furthest().filter(best -> best.onHistory() || !lostData).isEmpty()) {
+      return Optional.of("no replica is fit to be promoted");
+    }
+    long read =
+        links.replicas().size()
+            - selection.ineligible().stream().filter(one -> one.reason().leavesItUnread()).count();
+    int needed = watch.settings().minReplicasToPromote;
+    return read >= needed
+        ? Optional.empty()
+        : Optional.of("min-replicas-to-promote is " + needed + ", and " + read + " could be read");
+  }
+
+  /** The address under which the selection knows a server. */
+  @Nullable Address addressOf(@Nullable Address address) {
+    DriverLink link = links.to(address);
+    return link == null ? null : link.address();
+  }
+
+  void explain(List<Attempt.PassedOver> passedOver) {
+    for (Attempt.PassedOver one : passedOver) {
+      emitAbout(one.replica(), EventType.REPLICA_PASSED_OVER, one.reason().explanation());
+    }
+  }
+
+  void emitAbout(Address replica, EventType type, String reason) {
+    Server server = watch.server(replica);
+    if (server != null) {
+      watch.emit(type, server.descriptor() + " #" + reason);
+    }
+  }
+
+  private List<ServerInfo> replicaInfos() {
+    return links.replicas().stream().map(DriverLink::info).filter(Objects::nonNull).toList();
+  }
+}

@@ -1,0 +1,329 @@
+package dev.picket.failover;
+
+import dev.picket.monitor.Configuration;
+import dev.picket.monitor.EventType;
+import dev.picket.monitor.Report;
+import dev.picket.monitor.ServerInfo;
+import dev.picket.monitor.Watch;
+import dev.picket.resp.link.Address;
+import dev.picket.resp.log.Level;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One driver's turn at a failover, from the commit that made it the driver until the failover ends
+ * or the turn breaks off. It uses only connections opened before that commit, and every further
+ * commit requires the record still to name this turn. Whatever goes wrong, breaking off is safe:
+ * the next turn, here or elsewhere, looks at the servers afresh.
+ */
+final class Turn {
+  enum Ending {
+    COMPLETED,
+    /** Given up, and undone as far as possible. */
+    ABORTED,
+    /** Left unfinished in the journal. */
+    BROKEN_OFF
+  }
+
+  final Watch watch;
+  final DriverLinks links;
+  final Survey survey;
+
+  /** For replies: stock's flag for each replica that has a part in the failover. */
+  final Map<Address, String> replicaFlags = new HashMap<>();
+
+  private final Journal journal;
+  private final Consumer<CrashPoint> crashPoints;
+  private final Consumer<Ending> onEnd;
+  private final long deadline;
+  private Attempt attempt;
+  private long reportedAt;
+  private boolean committing;
+  private boolean paused;
+
+  /** Once the announcement is proposed it may be committed, so nothing may be undone. */
+  private boolean pastReturn;
+
+  Turn(
+      Watch watch,
+      Journal journal,
+      DriverLinks links,
+      Attempt attempt,
+      long deadline,
+      Consumer<CrashPoint> crashPoints,
+      Consumer<Ending> onEnd) {
+    this.watch = watch;
+    this.journal = journal;
+    this.links = links;
+    this.survey = new Survey(watch, links);
+    this.attempt = attempt;
+    this.deadline = deadline;
+    this.crashPoints = crashPoints;
+    this.onEnd = onEnd;
+    this.reportedAt = watch.context().now();
+    this.pastReturn = attempt.isAnnounced();
+  }
+
+  /**
+   * Starts the work.
+   *
+   * @param contested whether an earlier driver's commands may still be on their way
+   */
+  void run(boolean contested) {
+    if (attempt.turn() == 0) {
+      emit(EventType.ELECTED_LEADER);
+      reach(CrashPoint.AFTER_ELECTION);
+      emit(EventType.STATE_SELECT_REPLICA);
+    }
+    // A planned switchover disturbs no client before it has to.
+    if (attempt.kind() == Attempt.Kind.SWITCHOVER && !contested) {
+      proceed();
+      return;
+    }
+    for (DriverLink link : links.all()) {
+      link.killPredecessors();
+      link.read();
+    }
+    afterReplies(links.all(), this::proceed);
+  }
+
+  private void proceed() {
+    if (attempt.isAnnounced()) {
+      new Repointing(this).run();
+    } else if (millisLeft() <= 0) {
+      abort(EventType.ABORT_REPLICA_TIMEOUT, "it took longer than failover-timeout");
+    } else if (attempt.kind() == Attempt.Kind.SWITCHOVER && !survey.masterIsFrozen()) {
+      new Switchover(this).run();
+    } else if (attempt.kind().isAutomatic() && attempt.turn() > 0 && survey.masterObjects()) {
+      abort(EventType.ABORTED, "the master is back");
+    } else {
+      new Failover(this).run();
+    }
+  }
+
+  /** Waits for the links to answer. If one was killed, its server deserves a new connection. */
+  void afterReplies(List<DriverLink> asked, Runnable then) {
+    links.awaitReplies(
+        asked,
+        () -> {
+          if (asked.stream().anyMatch(DriverLink::isLost) && millisLeft() > 0) {
+            breakOff("a connection was lost");
+          } else {
+            then.run();
+          }
+        });
+  }
+
+  /** Commits the choice, promotes it, and announces it once the server has confirmed. */
+  void promote(DriverLink target, Address favourite, List<Attempt.PassedOver> passedOver) {
+    Attempt chosen = attempt.promoting(target.address(), favourite, passedOver);
+    commit(
+        chosen,
+        record -> record,
+        () -> {
+          replicaFlags.put(target.address(), "promoted");
+          target.promote();
+          target.read();
+          emit(EventType.SELECTED_REPLICA, target);
+          emit(EventType.STATE_SEND_PROMOTION, target);
+          emit(EventType.STATE_WAIT_PROMOTION, target);
+          survey.explain(passedOver);
+          links.await(
+              () -> target.isSettled() || target.server().isDown(),
+              Math.max(millisLeft(), Limits.step(watch)),
+              () -> confirm(target));
+        });
+  }
+
+  private void confirm(DriverLink target) {
+    ServerInfo info = target.info();
+    if (info != null && info.isMaster()) {
+      emit(EventType.PROMOTED_REPLICA, target);
+      reach(CrashPoint.AFTER_PROMOTION);
+      announce(target);
+    } else if (target.isLost()) {
+      breakOff("the connection to the chosen replica was lost");
+    } else {
+      String refusal = target.refusal();
+      abort(
+          EventType.ABORT_REPLICA_TIMEOUT,
+          target.address() + (refusal == null ? " did not confirm" : " refused: " + refusal));
+    }
+  }
+
+  private void announce(DriverLink target) {
+    pastReturn = true;
+    Configuration next = new Configuration(target.address(), attempt.epoch());
+    List<Address> others =
+        links.all().stream().filter(link -> !link.equals(target)).map(DriverLink::address).toList();
+    commit(
+        attempt.announced(),
+        record -> record.withConfiguration(next).withOwed(others),
+        () -> {
+          emit(EventType.STATE_RECONF_REPLICAS);
+          replicaFlags.clear();
+          watch.adopt(next, null, true);
+          watch.greet();
+          new Repointing(this).run();
+        });
+  }
+
+  /** Ends a failover that was announced. The given servers still need correcting. */
+  void complete(List<Address> unfinished) {
+    write(
+        record -> record.withoutAttempt().withOwed(unfinished),
+        () -> {
+          emit(EventType.FAILOVER_END);
+          end(Ending.COMPLETED);
+        });
+  }
+
+  void abort(EventType event, String reason) {
+    List<Address> strays = undo();
+    if (event == EventType.ABORTED) {
+      watch.emit(event, watch.descriptorAt(attempt.from()) + " #" + reason);
+    } else {
+      emit(event);
+      log("Giving up the failover of '" + watch.name() + "': " + reason);
+    }
+    write(record -> record.withoutAttempt().alsoOwing(strays), () -> end(Ending.ABORTED));
+  }
+
+  /** Gives the master its part back, and returns the servers that may not have theirs. */
+  private List<Address> undo() {
+    DriverLink master = links.master();
+    ServerInfo masterInfo = master.info();
+    boolean dataInDoubt =
+        attempt.kind() == Attempt.Kind.MASTER_LOST_DATA
+            || watch.hasLostData()
+            || (masterInfo != null && masterInfo.loading());
+    if (master.mayBeFrozen()) {
+      master.promote();
+    }
+    if (paused || (attempt.kind() == Attempt.Kind.SWITCHOVER && attempt.turn() > 0)) {
+      master.unpause();
+    }
+    List<Address> strays = new ArrayList<>();
+    for (DriverLink link : links.replicas()) {
+      ServerInfo info = link.info();
+      boolean wouldWipe = masterInfo != null && info != null && Lineage.wouldWipe(masterInfo, info);
+      if (link.mayBeFrozen() && (dataInDoubt || wouldWipe)) {
+        survey.emitAbout(link.address(), EventType.REPLICA_HELD, "the master may lack its data");
+      } else if (link.mayBeFrozen()) {
+        link.thaw(master.address());
+      }
+      if (link.mayBeFrozen() || !link.isOpen() || link.equals(links.to(attempt.target()))) {
+        strays.add(link.address());
+      }
+    }
+    return strays;
+  }
+
+  void pauseMaster(Consumer<String> onRefusal) {
+    paused = true;
+    links.master().pause(Limits.pause(watch), onRefusal);
+  }
+
+  /** Ends the turn and leaves the failover to the next. */
+  void breakOff(String reason) {
+    if (!links.isClosed()) {
+      log("Leaving the failover of '" + watch.name() + "' unfinished: " + reason);
+      end(Ending.BROKEN_OFF);
+    }
+  }
+
+  /** Keeps waits, peers and the turn itself in step with what is seen. */
+  void review() {
+    boolean replaced = watch.latest().epoch() > attempt.epoch();
+    // While a commit is out, its result tells; the record may already show it.
+    boolean overtaken =
+        !committing
+            && (!attempt.isSameTurn(journal.attempt())
+                || (!attempt.isAnnounced() && watch.isSwitching()));
+    if (replaced || overtaken) {
+      breakOff("another sentinel has taken over");
+      return;
+    }
+    if (watch.context().now() - reportedAt >= Limits.driverSilence(watch) / 3) {
+      reportedAt = watch.context().now();
+      watch.report(Report.News.DRIVING);
+    }
+    links.recheck();
+  }
+
+  private void commit(Attempt next, UnaryOperator<MasterRecord> change, Runnable then) {
+    write(
+        record -> change.apply(record).withAttempt(next),
+        () -> {
+          attempt = next;
+          then.run();
+        });
+  }
+
+  private void write(UnaryOperator<MasterRecord> change, Runnable then) {
+    committing = true;
+    journal.update(
+        record -> !links.isClosed() && attempt.isSameTurn(record.attempt()),
+        change,
+        result -> {
+          committing = false;
+          if (links.isClosed()) {
+            return;
+          }
+          switch (result) {
+            case WRITTEN -> then.run();
+            case OVERTAKEN -> breakOff("another sentinel has taken over");
+            case UNKNOWN -> {
+              // There may be no successor for a long time, and the master may be well.
+              if (!pastReturn) {
+                undo();
+              }
+              breakOff("no majority answers");
+            }
+          }
+        });
+  }
+
+  private void end(Ending ending) {
+    links.close();
+    onEnd.accept(ending);
+  }
+
+  private void reach(CrashPoint point) {
+    if (attempt.turn() == 0) {
+      crashPoints.accept(point);
+    }
+  }
+
+  /** As on stock, a failover's events name the master that it replaces. */
+  void emit(EventType type) {
+    watch.emit(type, watch.descriptorAt(attempt.from()));
+  }
+
+  void emit(EventType type, DriverLink replica) {
+    watch.emit(type, replica.server().descriptorUnder(attempt.from()));
+  }
+
+  private void log(String text) {
+    watch.context().log().write(Level.WARNING, text);
+  }
+
+  Attempt attempt() {
+    return attempt;
+  }
+
+  long millisLeft() {
+    return deadline - watch.context().now();
+  }
+
+  /** The replica that should be master in place of the one that was promoted, if any. */
+  @Nullable Address favouriteLeftWaiting() {
+    Address favourite = attempt.favourite();
+    return favourite == null || watch.isMaster(favourite) ? null : favourite;
+  }
+}
