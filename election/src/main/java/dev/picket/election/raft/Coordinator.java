@@ -28,6 +28,7 @@ import dev.picket.resp.link.Reply;
 import dev.picket.resp.log.Log;
 import java.security.SecureRandom;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -123,7 +124,17 @@ final class Coordinator {
           refresh();
           onClosed.run();
         };
-    node().ifPresentOrElse(node -> leadership.handOver(node, finish), () -> loop.after(0, finish));
+    node()
+        .ifPresentOrElse(
+            node -> leadership.handOver(node, heirs(node), finish), () -> loop.after(0, finish));
+  }
+
+  /**
+   * A follower that has just died is still in touch as far as Ratis knows, but its link is gone.
+   */
+  private List<MemberId> heirs(RatisNode node) {
+    Set<String> reached = peers.reached().keySet();
+    return node.followers().stream().filter(heir -> reached.contains(heir.sentinelId())).toList();
   }
 
   Optional<RatisNode> node() {

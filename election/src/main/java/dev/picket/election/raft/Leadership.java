@@ -72,39 +72,38 @@ final class Leadership {
         });
   }
 
-  /** Calls back once another member leads, none can, or the time is up. */
-  void handOver(RatisNode node, Runnable onEnd) {
-    new HandOver(node, onEnd).attempt();
+  /** Offers the lead to each heir in turn. Calls back once it is gone or the time is up. */
+  void handOver(RatisNode node, List<MemberId> heirs, Runnable onEnd) {
+    new HandOver(node, heirs, onEnd).attempt();
   }
 
   private final class HandOver {
     private final RatisNode node;
+    private final List<MemberId> heirs;
     private final Runnable onEnd;
     private final Loop.Timer deadline = loop.after(HAND_OVER_MILLIS, this::end);
     private int attempts;
     private boolean ended;
-    private List<MemberId> heirs = List.of();
 
-    HandOver(RatisNode node, Runnable onEnd) {
+    HandOver(RatisNode node, List<MemberId> heirs, Runnable onEnd) {
+      this.heirs = heirs;
       this.node = node;
       this.onEnd = onEnd;
     }
 
     void attempt() {
-      if (heirs.isEmpty()) {
-        heirs = node.followers();
-      }
+
       if (ended || heirs.isEmpty() || node.isFollower()) {
         end();
         return;
       }
-      MemberId heir = heirs.get(attempts++ % heirs.size());
+      MemberId heir = heirs.get(attempts % heirs.size());
+      if (attempts++ < heirs.size()) {
+        log.write(Level.NOTICE, "Raft: handing the lead to " + heir.sentinelId());
+      }
       worker.run(
           () -> node.handOver(heir, HAND_OVER_ATTEMPT_MILLIS),
-          handed -> {
-            log.write(Level.NOTICE, "Raft: handed the lead to " + heir.sentinelId());
-            end();
-          },
+          handed -> end(),
           failure -> loop.after(HAND_OVER_RETRY_MILLIS, this::attempt));
     }
 

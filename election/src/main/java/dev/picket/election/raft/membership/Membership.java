@@ -27,6 +27,8 @@ public record Membership(Position self, long leaderlessMillis, Map<String, Sight
   /** Time to find a working group, before one whose own has broken up founds another. */
   static final long FOUNDING_DELAY_MILLIS = 1000;
 
+  private static final String NEW_LOG = "it has started a new log";
+
   public Optional<Step> nextStep() {
     return rejoin().or(this::move).or(this::found).or(this::remove).or(this::add);
   }
@@ -51,7 +53,7 @@ public record Membership(Position self, long leaderlessMillis, Map<String, Sight
   private Optional<Step> move() {
     Optional<Position> greatest =
         leaders()
-            .filter(leader -> !leader.sharesGroupWith(self))
+            .filter(leader -> !leader.sharesGroupWith(self) && !hasBrokenUp(leader))
             .reduce((one, other) -> one.outranks(other) ? one : other);
     return greatest.flatMap(
         leader -> reasonToMoveTo(leader).map(why -> new Step.Join(leader.seat().group(), why)));
@@ -61,22 +63,27 @@ public record Membership(Position self, long leaderlessMillis, Map<String, Sight
     if (!self.isVoter()) {
       return isAwaited() ? Optional.empty() : Optional.of("nobody is left to add this sentinel");
     }
-    if (hasBrokenUp()) {
+    if (hasBrokenUp(self)) {
       return Optional.of("the former group has broken up");
     }
-    if (leaderlessMillis >= LEADERLESS_MILLIS && !isLed()) {
+    if (isLongLeaderless()) {
       return Optional.of("the former group has no leader");
     }
     return leader.outranks(self) ? Optional.of("it is larger or older") : Optional.empty();
   }
 
   private Optional<Step> found() {
+    if (leaderlessMillis < FOUNDING_DELAY_MILLIS) {
+      return Optional.empty();
+    }
     if (self.isVoter()) {
-      return hasBrokenUp() && leaderlessMillis >= FOUNDING_DELAY_MILLIS
+      return hasBrokenUp(self)
           ? Optional.of(new Step.Found("too many voters have left the former group"))
           : Optional.empty();
     }
-    return leaderlessMillis >= LEADERLESS_MILLIS && !isLed() && majorityAnswers()
+    boolean isDeserted =
+        allAnswer() && positions().noneMatch(peer -> peer.sharesGroupWith(self) && peer.isVoter());
+    return isDeserted || (isLongLeaderless() && majorityAnswers())
         ? Optional.of(new Step.Found("the group that this sentinel was joining has no leader"))
         : Optional.empty();
   }
@@ -85,17 +92,14 @@ public record Membership(Position self, long leaderlessMillis, Map<String, Sight
     if (!mayChangeVoters()) {
       return Optional.empty();
     }
-    for (MemberId voter : sorted(self.voters().current().stream())) {
-      Optional<String> reason = proofOfLeaving(voter);
-      if (reason.isPresent() && !hasBrokenUp()) {
-        return Optional.of(new Step.Remove(voter, reason.get()));
-      }
-    }
-    return Optional.empty();
+    return sorted(self.voters().current().stream()).stream()
+        .flatMap(
+            voter -> proofOfLeaving(voter).<Step>map(why -> new Step.Remove(voter, why)).stream())
+        .findFirst();
   }
 
   private Optional<Step> add() {
-    if (!mayChangeVoters() || hasBrokenUp()) {
+    if (!mayChangeVoters()) {
       return Optional.empty();
     }
     Set<MemberId> voters = self.voters().current();
@@ -108,15 +112,22 @@ public record Membership(Position self, long leaderlessMillis, Map<String, Sight
   }
 
   private boolean mayChangeVoters() {
-    return self.leads() && !self.voters().isChanging();
+    return self.leads() && !self.voters().isChanging() && !hasBrokenUp(self);
   }
 
-  /** Whether so many voters have left for good that the rest can never elect a leader. */
-  private boolean hasBrokenUp() {
-    return self.voters().spare(voter -> proofOfLeaving(voter).isEmpty()) < 0;
+  /**
+   * Whether so many of a group's voters have left for good that the rest can never commit. Its
+   * leader may not have noticed yet.
+   */
+  private boolean hasBrokenUp(Position group) {
+    return group.voters().spare(voter -> proofOfLeaving(voter).isEmpty()) < 0;
   }
 
   private Optional<String> proofOfLeaving(MemberId voter) {
+    MemberId own = self.seat().member();
+    if (voter.sentinelId().equals(own.sentinelId())) {
+      return voter.equals(own) ? Optional.empty() : Optional.of(NEW_LOG);
+    }
     Sighting sighting = peers.get(voter.sentinelId());
     if (sighting instanceof Sighting.Stock) {
       return Optional.of("a stock sentinel answers at its address");
@@ -129,7 +140,7 @@ public record Membership(Position self, long leaderlessMillis, Map<String, Sight
           .status()
           .position()
           .filter(position -> !position.seat().member().equals(voter))
-          .map(position -> "it has started a new log");
+          .map(position -> NEW_LOG);
     }
     return Optional.empty();
   }
@@ -141,10 +152,10 @@ public record Membership(Position self, long leaderlessMillis, Map<String, Sight
         || (leaderlessMillis < FOUNDING_DELAY_MILLIS && !allAnswer());
   }
 
-  /** Whether any member knows a leader of this group, though this one may be cut off from it. */
-  private boolean isLed() {
-    return Stream.concat(Stream.of(self), positions().filter(self::sharesGroupWith))
-        .anyMatch(position -> position.leader().isPresent());
+  /** A member that is merely cut off from a leader that the others follow stays. */
+  private boolean isLongLeaderless() {
+    return leaderlessMillis >= LEADERLESS_MILLIS
+        && positions().filter(self::sharesGroupWith).allMatch(peer -> peer.leader().isEmpty());
   }
 
   private boolean allAnswer() {

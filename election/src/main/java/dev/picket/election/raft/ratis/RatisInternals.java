@@ -4,10 +4,12 @@ import java.lang.reflect.Field;
 import javax.management.ObjectName;
 import org.apache.ratis.server.DivisionProperties;
 import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.raftlog.RaftLog;
+import org.apache.ratis.util.AwaitToRun;
 import org.apache.ratis.util.JmxRegister;
 import org.jspecify.annotations.Nullable;
 
-/** The two things that Ratis 3.2.2 has no setting for. Check both when upgrading it. */
+/** What Ratis 3.2.2 has no setting for. Check each when upgrading it. */
 final class RatisInternals {
   private RatisInternals() {}
 
@@ -28,6 +30,18 @@ final class RatisInternals {
     try {
       Object adapter = field(division.getClass(), "jmxAdapter").get(division);
       field(JmxRegister.class, "registeredName").set(adapter, name);
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+  }
+
+  /**
+   * Ratis closes a log by waiting for its eviction thread while holding a lock that the thread may
+   * need. Stopping the thread first avoids that deadlock.
+   */
+  static void stopCacheEviction(RaftLog log) {
+    try {
+      ((AwaitToRun) field(log.getClass(), "cacheEviction").get(log)).close();
     } catch (ReflectiveOperationException e) {
       throw unsupported(e);
     }

@@ -37,6 +37,7 @@ import org.apache.ratis.rpc.CallId;
 import org.apache.ratis.server.DivisionInfo;
 import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.protocol.RaftServerAsynchronousProtocol;
 import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.statemachine.SnapshotInfo;
@@ -68,6 +69,7 @@ public final class RatisNode {
   private final RaftServer server;
   private final RaftServer.Division division;
   private volatile @Nullable Heartbeat lastHeartbeat;
+  private volatile boolean started;
 
   private RatisNode(
       Seat seat, Origin origin, Path storage, long proposer, ElectionTimeout timeout, NodeHost host)
@@ -109,6 +111,7 @@ public final class RatisNode {
       RatisInternals.pretendJmxName(node.division, ObjectName.WILDCARD);
       try {
         node.server.start();
+        node.started = true;
       } finally {
         RatisInternals.pretendJmxName(node.division, null);
       }
@@ -224,7 +227,11 @@ public final class RatisNode {
     int leadersTimeout = payload.getInt();
     AppendEntriesRequestProto request = AppendEntriesRequestProto.parseFrom(payload);
     checkAddressee(request.getServerRequest());
-    AppendEntriesReplyProto reply = server.appendEntries(request);
+    // An append that is under way when the server closes never ends.
+    AppendEntriesReplyProto reply =
+        Waiting.await(
+            ((RaftServerAsynchronousProtocol) division).appendEntriesAsync(request),
+            division.getInfo()::isAlive);
     if (reply.getResult() != AppendEntriesReplyProto.AppendResult.NOT_LEADER) {
       timeout.set(leadersTimeout);
       RaftPeerId leader = RaftPeerId.valueOf(request.getServerRequest().getRequestorId());
@@ -292,6 +299,9 @@ public final class RatisNode {
   /** Takes up to a second, since Ratis's log writer notices only between its polls. */
   public void close() throws IOException {
     rpc.close();
+    if (started) {
+      RatisInternals.stopCacheEviction(division.getRaftLog());
+    }
     division.close();
     server.close();
   }

@@ -2,7 +2,6 @@ package dev.picket.election.raft.ratis;
 
 import dev.picket.election.raft.membership.MemberId;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.util.Collection;
@@ -12,9 +11,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.function.BooleanSupplier;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
@@ -40,7 +36,6 @@ import org.apache.ratis.server.leader.LogAppender;
  * alone; the host finds their addresses at each call.
  */
 final class SentinelPortRpc implements RaftServerRpc, ServerFactory {
-  private static final long RECHECK_MILLIS = 20;
 
   private final NodeHost host;
   private final ElectionTimeout timeout;
@@ -129,23 +124,9 @@ final class SentinelPortRpc implements RaftServerRpc, ServerFactory {
     return closed ? new CompletableFuture<>() : host.call(sentinelId, call, payload);
   }
 
-  /** Only a real interrupt may throw InterruptedIOException: Ratis takes it as an order to stop. */
   private byte[] await(CompletableFuture<byte[]> reply, BooleanSupplier isWanted)
       throws IOException {
-    while (true) {
-      try {
-        return reply.get(RECHECK_MILLIS, TimeUnit.MILLISECONDS);
-      } catch (TimeoutException e) {
-        if (closed || !isWanted.getAsBoolean()) {
-          throw new IOException("the reply is no longer wanted", e);
-        }
-      } catch (ExecutionException e) {
-        throw new IOException("the call failed", e);
-      } catch (InterruptedException e) {
-        Thread.currentThread().interrupt();
-        throw new InterruptedIOException();
-      }
-    }
+    return Waiting.await(reply, () -> !closed && isWanted.getAsBoolean());
   }
 
   @Override

@@ -54,7 +54,6 @@ public final class StateFolder implements Closeable {
           new StateFolder(root, FileChannel.open(root.resolve("lock"), CREATE, WRITE));
       try {
         folder.takeLock();
-        folder.checkFormat();
         folder.checkWritable();
       } catch (IOException e) {
         folder.close();
@@ -90,6 +89,9 @@ public final class StateFolder implements Closeable {
 
   /** Fails if the disk is full or read-only, or if the process has run out of descriptors. */
   public void checkWritable() throws IOException {
+    // The folder may have been deleted under the running process.
+    Files.createDirectories(root);
+    checkFormat();
     Files.delete(Files.write(root.resolve("probe.tmp"), new byte[128 * 1024]));
   }
 
