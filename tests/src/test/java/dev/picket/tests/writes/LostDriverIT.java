@@ -9,9 +9,12 @@ import dev.picket.tests.fixture.Node;
 import dev.picket.tests.fixture.Sentinel;
 import dev.picket.tests.fixture.Server;
 import dev.picket.tests.fixture.SharedSentinels;
+import dev.picket.tests.fixture.Wait;
 import dev.picket.tests.fixture.Writer;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** No write depends on the life of the sentinel that drives a failover. */
 class LostDriverIT extends SharedSentinels {
@@ -51,25 +54,25 @@ class LostDriverIT extends SharedSentinels {
     writer.assertNothingLostOn(promoted);
   }
 
-  @Test
-  void thePromotionOfADeadDriverLandsAfterItsPauseHasRunOut() {
-    Group group = watch(group(1), "failover-timeout 5000");
+  @ParameterizedTest(name = "{0} to server {1}")
+  @CsvSource({"SLAVEOF, 0", "ONE, 1"})
+  void aRoleChangeOfADeadDriverLandsAfterItsPauseHasRunOut(String word, int server) {
+    Group group = watch(group(1));
     Writer writer = writer(group, STICKY);
     Sentinel driver = fleet.awaitLeader();
-    Server target = group.replica(0);
-    fleet.holdUpPromotion(driver, target, () -> driver.call("SENTINEL", "FAILOVER", group.name()));
+    Server receiver = group.servers().get(server);
+    boolean wasMaster = receiver.isMaster();
+    fleet.holdUp(word, driver, receiver, () -> driver.call("SENTINEL", "FAILOVER", group.name()));
     sentinelsOtherThan(driver).forEach(Node::freeze);
     driver.kill();
+    Wait.until("the pause has run out", () -> group.master().infoNumber("blocked_clients") == 0);
+    group.assertNoPromotionFor(ofSeconds(1));
     fleet.heal();
-    group.awaitPromotion();
-    writer.awaitWritingTo(group.master());
-    assertThat(writer.lostOn(target)).isNotEmpty();
+    Wait.until("the role change has landed", () -> receiver.isMaster() != wasMaster);
 
     sentinelsOtherThan(driver).forEach(Node::resume);
 
-    Server master = fleet.awaitSettled(group);
-    writer.awaitWritingTo(master);
-    writer.assertNothingLostOn(fleet.awaitSettled(group));
+    Promotions.assertWritesGoOnWithoutLoss(fleet, group, writer);
   }
 
   @Test
@@ -78,11 +81,17 @@ class LostDriverIT extends SharedSentinels {
     Writer writer = writer(group, STICKY);
     Sentinel driver = fleet.awaitLeader();
     Server target = group.replica(0);
-    fleet.holdUpPromotion(driver, target, () -> driver.call("SENTINEL", "FAILOVER", group.name()));
+    fleet.holdUp("ONE", driver, target, () -> driver.call("SENTINEL", "FAILOVER", group.name()));
     driver.kill();
-    fleet.awaitFailover(group, group.master());
-    fleet.awaitLeader().call("SENTINEL", "FAILOVER", group.name());
-    fleet.awaitFailover(group, target);
+    Sentinel successor = fleet.awaitLeader();
+    successor.events().await("+failover-resumed", group);
+    Wait.until(
+        "the successor has finished",
+        () -> !successor.masterFields(group).containsKey("failover-state"));
+    if (fleet.awaitSettled(group).equals(target)) {
+      successor.call("SENTINEL", "FAILOVER", group.name());
+      fleet.awaitFailover(group, target);
+    }
 
     fleet.heal();
 
@@ -97,7 +106,7 @@ class LostDriverIT extends SharedSentinels {
     watch(Promotions.forbid(group), Group.watcherLogin());
     sentinels.forEach(sentinel -> sentinel.set(group, "failover-timeout 3000"));
     Sentinel driver = fleet.awaitLeader();
-    fleet.holdUpPromotion(driver, group.replica(0), group.master()::freeze);
+    fleet.holdUp("ONE", driver, group.replica(0), group.master()::freeze);
     Promotions.assertWasFrozen(group.replica(0));
 
     driver.kill();

@@ -8,7 +8,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.picket.tests.fixture.Group;
 import dev.picket.tests.fixture.Server;
 import dev.picket.tests.fixture.SharedSentinels;
-import dev.picket.tests.fixture.Wait;
 import dev.picket.tests.fixture.Writer;
 import java.util.List;
 import java.util.stream.Stream;
@@ -131,8 +130,7 @@ class SwitchoverIT extends SharedSentinels {
   void whereThePauseIsDeniedCoordinatedRefusesAndThePlainFormWarns() {
     Group group = watch(group(1).restrictSentinels(""), Group.watcherLogin());
 
-    assertThat(failOver(group, "COORDINATED")).isEqualTo("OK");
-    assertThat(events().await("-failover-abort", group)).contains("NOPERM");
+    assertThatThrownBy(() -> failOver(group, "COORDINATED")).hasMessageContaining("NOPERM");
     assertThat(fleet.awaitSettled(group)).isEqualTo(group.master());
 
     assertThat(failOver(group)).isEqualTo("OK");
@@ -144,15 +142,15 @@ class SwitchoverIT extends SharedSentinels {
   void thePauseEndsByItselfWhenTheOnlySentinelDies() {
     Group group = watch(group(1), "failover-timeout 3000");
     Writer writer = writer(group, STICKY);
-    fleet.holdUpPromotion(sentinel(), group.replica(0), () -> failOver(group));
-    Wait.until("the client is paused", () -> group.master().infoNumber("blocked_clients") > 0);
+    // The master has been paused by the time it is told to step down.
+    fleet.holdUp("SLAVEOF", sentinel(), group.master(), () -> failOver(group));
 
     sentinel().kill();
 
     writer.awaitWritingTo(group.master());
-    reviveSentinels();
     fleet.heal();
-    writer.assertNothingLostOn(fleet.awaitSettled(group));
+    reviveSentinels();
+    Promotions.assertWritesGoOnWithoutLoss(fleet, group, writer);
   }
 
   private Object failOver(Group group, Object... options) {
