@@ -129,7 +129,7 @@ final class LogKeeper {
           try {
             former.close();
             FileUtils.deleteFully(folder.logOf(former.seat()));
-          } catch (IOException e) {
+          } catch (IOException | RuntimeException e) {
             warn("can't delete a former log", e);
           }
         };

@@ -107,6 +107,27 @@ class FormingTest {
   }
 
   @Test
+  void aJoinerThatCrashesHalfwayThroughBeingAddedStillVotes() throws IOException {
+    TestMember a = group.form("a").get(0);
+    TestMember b = group.form("b").get(0);
+    a.put("key", "kept");
+    // It stores the entry with the old and new voters, but not the one with the new ones alone.
+    b.refuses = operation -> operation.equals("APPEND") && b.view().voters().contains("a");
+    introduce(List.of(a, b));
+    eventually().until(() -> a.view().voters().contains("b") && a.view().leader().isEmpty());
+
+    b.crash();
+    a.crash();
+    b.refuses = operation -> false;
+    a.start();
+    b.start();
+    introduce(List.of(a, b));
+
+    awaitOneGroup(List.of(a, b));
+    b.awaitValue("key", "kept");
+  }
+
+  @Test
   void aMemberIsFollowedToItsNewAddress() throws IOException {
     List<TestMember> members = group.form("a", "b", "c");
     TestMember mover = members.get(1);

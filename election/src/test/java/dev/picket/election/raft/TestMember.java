@@ -28,6 +28,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 
 /** A real member behind a real socket. It checks the listener's contract as it goes. */
 final class TestMember {
@@ -35,6 +36,7 @@ final class TestMember {
   final Path folder;
   final List<String> lines = new CopyOnWriteArrayList<>();
   final Set<String> operations = ConcurrentHashMap.newKeySet();
+  volatile Predicate<String> refuses = operation -> false;
   volatile List<String> auth = List.of();
   volatile int dictatedTimeoutMillis;
   Address address;
@@ -77,6 +79,9 @@ final class TestMember {
             arguments -> {
               String operation = Text.of(arguments.get(1));
               operations.add(operation);
+              if (refuses.test(operation)) {
+                return TestPort.refusal("ERR refused by the test");
+              }
               if (operation.equals("APPEND")) {
                 dictatedTimeoutMillis = ByteBuffer.wrap(arguments.get(2)).getInt();
               }

@@ -1,12 +1,15 @@
 package dev.picket.election.raft.ratis;
 
 import java.lang.reflect.Field;
+import java.lang.reflect.Method;
 import javax.management.ObjectName;
+import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
 import org.apache.ratis.server.DivisionProperties;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.util.AwaitToRun;
 import org.apache.ratis.util.JmxRegister;
+import org.apache.ratis.util.LifeCycle;
 import org.jspecify.annotations.Nullable;
 
 /** What Ratis 3.2.2 has no setting for. Check each when upgrading it. */
@@ -44,6 +47,25 @@ final class RatisInternals {
       ((AwaitToRun) field(log.getClass(), "cacheEviction").get(log)).close();
     } catch (ReflectiveOperationException e) {
       throw unsupported(e);
+    }
+  }
+
+  /**
+   * A joiner refuses to vote until a leader has told it that it is a voter, and forgets that in a
+   * restart until the change is complete. If the group needs its vote by then, there will never be
+   * such a leader. So a request for its vote makes it a follower too.
+   */
+  static void startVoting(RaftServer.Division division) {
+    synchronized (division) {
+      if (division.getInfo().getLifeCycleState() == LifeCycle.State.STARTING) {
+        try {
+          Method start = division.getClass().getDeclaredMethod("startAsPeer", RaftPeerRole.class);
+          start.setAccessible(true);
+          start.invoke(division, RaftPeerRole.FOLLOWER);
+        } catch (ReflectiveOperationException e) {
+          throw unsupported(e);
+        }
+      }
     }
   }
 

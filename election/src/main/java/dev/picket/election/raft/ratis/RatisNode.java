@@ -201,6 +201,7 @@ public final class RatisNode {
       case VOTE -> {
         RequestVoteRequestProto request = RequestVoteRequestProto.parseFrom(payload);
         checkAddressee(request.getServerRequest());
+        RatisInternals.startVoting(division);
         yield server.requestVote(request).toByteArray();
       }
       case SNAPSHOT -> {
