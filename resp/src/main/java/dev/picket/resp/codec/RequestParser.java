@@ -14,7 +14,7 @@ public final class RequestParser {
   private static final int FIRST_CAPACITY = 16;
 
   /** What an argument costs in memory beyond its bytes, so that many empty ones count too. */
-  private static final int ARGUMENT_OVERHEAD_BYTES = 32;
+  public static final int ARGUMENT_OVERHEAD_BYTES = 32;
 
   private static final byte[][] NONE = {};
 

@@ -15,7 +15,7 @@ import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Optional;
-import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Opens outgoing connections on the {@link VertxLoop}. Call it only there. */
@@ -28,7 +28,7 @@ public final class VertxDialer implements Dialer {
   private final VertxLoop loop;
   private final Resolver resolver;
   private final @Nullable InetSocketAddress source;
-  private final @Nullable Function<Address, SslHandler> tls;
+  private final @Nullable Supplier<SslHandler> tls;
 
   /** A dialer for plain TCP from any local address. */
   public VertxDialer(VertxLoop loop, Resolver resolver) {
@@ -39,7 +39,7 @@ public final class VertxDialer implements Dialer {
       VertxLoop loop,
       Resolver resolver,
       @Nullable InetSocketAddress source,
-      @Nullable Function<Address, SslHandler> tls) {
+      @Nullable Supplier<SslHandler> tls) {
     this.loop = loop;
     this.resolver = resolver;
     this.source = source;
@@ -52,7 +52,7 @@ public final class VertxDialer implements Dialer {
   }
 
   /** A dialer whose connections use TLS: {@code tls-replication}. */
-  public VertxDialer withTls(Function<Address, SslHandler> clientHandlers) {
+  public VertxDialer withTls(Supplier<SslHandler> clientHandlers) {
     return new VertxDialer(loop, resolver, source, clientHandlers);
   }
 
@@ -134,7 +134,7 @@ public final class VertxDialer implements Dialer {
                 } else if (tls == null) {
                   succeed(socket);
                 } else {
-                  SslHandler handler = tls.apply(address);
+                  SslHandler handler = tls.get();
                   socket.pipeline().addFirst(handler);
                   handler.handshakeFuture().addListener(done -> shookHands(socket, done));
                 }

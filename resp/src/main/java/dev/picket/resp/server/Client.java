@@ -1,0 +1,181 @@
+package dev.picket.resp.server;
+
+import dev.picket.resp.acl.User;
+import java.util.LinkedHashSet;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Who is on a connection and what they have set up. It belongs to the loop. */
+public final class Client {
+  /** What {@code CLIENT REPLY} asked for. */
+  public enum Replies {
+    ON,
+    OFF,
+    SKIP_NEXT
+  }
+
+  private final Server server;
+  private final Connection connection;
+  private final long id;
+  private final long connectedAtMillis;
+
+  final Set<String> channels = new LinkedHashSet<>();
+  final Set<String> patterns = new LinkedHashSet<>();
+  long subscriptionBytes;
+  long activeAtMillis;
+  User user;
+  boolean authenticated;
+  boolean peer;
+  boolean noEvict;
+  Replies replies = Replies.ON;
+  @Nullable Command lastCommand;
+
+  private boolean resp3;
+  private String name = "";
+  private String libraryName = "";
+  private String libraryVersion = "";
+  private @Nullable Tracking tracking;
+
+  Client(Server server, Connection connection, long id) {
+    this.server = server;
+    this.connection = connection;
+    this.id = id;
+    this.connectedAtMillis = server.loop().nowMillis();
+    this.activeAtMillis = connectedAtMillis;
+    this.user = server.acl().defaultUser();
+    this.authenticated = user.enabled() && user.acceptsAnyPassword();
+  }
+
+  Connection connection() {
+    return connection;
+  }
+
+  public long id() {
+    return id;
+  }
+
+  public String address() {
+    return connection.endpoints().remote();
+  }
+
+  public String localAddress() {
+    return connection.endpoints().local();
+  }
+
+  public long ageSeconds() {
+    return (server.loop().nowMillis() - connectedAtMillis) / 1000;
+  }
+
+  public User user() {
+    return user;
+  }
+
+  /** Whether the client has logged in, or has no need to. */
+  public boolean isAuthenticated() {
+    return authenticated || (user.enabled() && user.acceptsAnyPassword());
+  }
+
+  public void logIn(User user) {
+    this.user = user;
+    authenticated = true;
+  }
+
+  public boolean resp3() {
+    return resp3;
+  }
+
+  public void useResp3(boolean resp3) {
+    this.resp3 = resp3;
+  }
+
+  public String name() {
+    return name;
+  }
+
+  public void setName(String name) {
+    this.name = name;
+  }
+
+  public void setLibraryName(String libraryName) {
+    this.libraryName = libraryName;
+  }
+
+  public void setLibraryVersion(String libraryVersion) {
+    this.libraryVersion = libraryVersion;
+  }
+
+  public void setNoEvict(boolean noEvict) {
+    this.noEvict = noEvict;
+  }
+
+  public Replies replies() {
+    return replies;
+  }
+
+  public void setReplies(Replies replies) {
+    this.replies = replies;
+  }
+
+  public @Nullable Tracking tracking() {
+    return tracking;
+  }
+
+  public void setTracking(@Nullable Tracking tracking) {
+    this.tracking = tracking;
+  }
+
+  public int subscriptions() {
+    return channels.size() + patterns.size();
+  }
+
+  /** Disconnects the client; after the reply, if it is the one whose command is running. */
+  public void kill() {
+    connection.kill();
+  }
+
+  /** The memory taken by what the client has set up. */
+  long heldBytes() {
+    long names = (long) name.length() + libraryName.length() + libraryVersion.length();
+    return names + subscriptionBytes + (tracking == null ? 0 : tracking.heldBytes());
+  }
+
+  /** The client's line in CLIENT LIST. Fields about Redis's own internals have fixed values. */
+  public String describe() {
+    long input = connection.inputBytes();
+    long output = connection.outputBytes();
+    long idleSeconds = (server.loop().nowMillis() - activeAtMillis) / 1000;
+    return String.join(
+        " ",
+        "id=" + id,
+        "addr=" + address(),
+        "laddr=" + localAddress(),
+        "fd=-1",
+        "name=" + name,
+        "age=" + ageSeconds(),
+        "idle=" + idleSeconds,
+        "flags=" + flags(),
+        "db=0",
+        "sub=" + channels.size(),
+        "psub=" + patterns.size(),
+        "ssub=0 multi=-1",
+        "qbuf=" + input,
+        "qbuf-free=0 argv-mem=0 multi-mem=0 rbs=0 rbp=0 obl=0 oll=0",
+        "omem=" + output,
+        "tot-mem=" + (input + output + heldBytes()),
+        "events=" + (output > 0 ? "rw" : "r"),
+        "cmd=" + (lastCommand == null ? "NULL" : lastCommand.fullName()),
+        "user=" + user.name(),
+        "redir=" + (tracking == null ? -1 : tracking.redirect()),
+        "resp=" + (resp3 ? 3 : 2),
+        "lib-name=" + libraryName,
+        "lib-ver=" + libraryVersion);
+  }
+
+  private String flags() {
+    StringBuilder flags = new StringBuilder();
+    flags.append(subscriptions() > 0 ? "P" : "").append(connection.isBlocked() ? "b" : "");
+    flags.append(tracking == null ? "" : tracking.mode() == Tracking.Mode.BCAST ? "tB" : "t");
+    flags.append(connection.endpoints().unix() ? "U" : "").append(noEvict ? "e" : "");
+    return flags.isEmpty() ? "N" : flags.toString();
+  }
+}

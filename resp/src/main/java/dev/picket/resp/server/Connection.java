@@ -1,0 +1,365 @@
+package dev.picket.resp.server;
+
+import dev.picket.resp.codec.ProtocolException;
+import dev.picket.resp.codec.RequestParser;
+import dev.picket.resp.codec.RespWriter;
+import dev.picket.resp.log.Level;
+import dev.picket.resp.net.Sockets;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs one client's commands in order, on the loop.
+ *
+ * <p>Commands stop while a reply is deferred, during a pause, while the client is not reading its
+ * replies, and when it has had its share of the loop's time. Input then collects in a backlog, and
+ * once that is full the socket is no longer read.
+ */
+final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
+  private static final int FLUSH_BYTES = 64 * 1024;
+  private static final int MAX_UNREAD_REPLY_BYTES = 256 * 1024;
+  private static final int MAX_BACKLOG_BYTES = 4 << 20;
+  private static final int MAX_UNAUTHENTICATED_BACKLOG_BYTES = 64 * 1024;
+  private static final long TIME_SLICE_NANOS = 5_000_000;
+  private static final int COMMANDS_PER_CLOCK_CHECK = 16;
+  private static final int MAX_STUCK_SECONDS = 10;
+
+  private final Server server;
+  private final Channel channel;
+  private final Endpoints endpoints;
+  private final Client client;
+  private final Outbox outbox;
+  private final Backlog backlog = new Backlog();
+  private RequestParser parser;
+
+  private byte @Nullable [][] paused;
+  private long pausedBytes;
+  private @Nullable LateReply deferred;
+  private boolean running;
+  private boolean resuming;
+  private boolean inputEnded;
+  private boolean closing;
+  private boolean closed;
+  private long chargedBytes;
+  private long writesAtLastTick;
+  private int stuckSeconds;
+
+  Connection(Server server, Channel channel, Endpoints endpoints, long id) {
+    this.server = server;
+    this.channel = channel;
+    this.endpoints = endpoints;
+    this.parser = new RequestParser((int) server.clients().maxBulkBytes());
+    this.outbox = new Outbox(server, channel, this::wrote);
+    this.client = new Client(server, this, id);
+  }
+
+  @Override
+  protected void channelRead0(ChannelHandlerContext context, ByteBuf received) {
+    server.stats().reads++;
+    server.stats().inputBytes += received.readableBytes();
+    client.activeAtMillis = server.loop().nowMillis();
+    while (received.isReadable() && !closing) {
+      ByteBuffer in = server.loop().take(received);
+      if (backlog.first() == null && mayRun() && paused == null) {
+        run(in, System.nanoTime());
+      }
+      if (!closing) {
+        backlog.add(in);
+      }
+    }
+    settle();
+  }
+
+  private boolean mayRun() {
+    return !closing && !resuming && deferred == null && outbox.bytes() < MAX_UNREAD_REPLY_BYTES;
+  }
+
+  /** Runs the paused command and then those in the input, for as long as it may. */
+  private void run(ByteBuffer in, long startNanos) {
+    RespWriter out = server.replies().useResp3(client.resp3());
+    running = true;
+    try {
+      outbox.moveQueuedTo(out);
+      for (int count = 1; mayRun(); count++) {
+        byte[][] request = paused != null ? paused : parser.next(in, client.isAuthenticated());
+        if (request == null || !execute(request, out)) {
+          break;
+        }
+        outbox.moveQueuedTo(out);
+        boolean full = out.size() >= FLUSH_BYTES;
+        if (full) {
+          outbox.write(out);
+        }
+        if ((full || count % COMMANDS_PER_CLOCK_CHECK == 0)
+            && in.hasRemaining()
+            && yieldIfOverTime(startNanos)) {
+          break;
+        }
+      }
+    } catch (ProtocolException e) {
+      out.error("ERR Protocol error: " + e.getMessage());
+      server.stats().errorReplies++;
+      server.log().write(Level.VERBOSE, "Protocol error from client " + endpoints.remote());
+      closing = true;
+    } finally {
+      outbox.write(out);
+      running = false;
+    }
+  }
+
+  private boolean execute(byte[][] request, RespWriter out) {
+    paused = null;
+    pausedBytes = 0;
+    if (server.dispatcher().dispatch(client, request, out)) {
+      return true;
+    }
+    paused = request;
+    for (byte[] word : request) {
+      pausedBytes += word.length + RequestParser.ARGUMENT_OVERHEAD_BYTES;
+    }
+    server.pause().await(this);
+    return false;
+  }
+
+  private boolean yieldIfOverTime(long startNanos) {
+    if (System.nanoTime() - startNanos > TIME_SLICE_NANOS) {
+      // A timer, unlike a queued task, lets the loop poll its sockets first.
+      resumeAfter(1);
+    }
+    return resuming;
+  }
+
+  void resumeSoon() {
+    resumeAfter(0);
+  }
+
+  private void resumeAfter(long delayMillis) {
+    if (!resuming) {
+      resuming = true;
+      server.loop().after(delayMillis, this::resume);
+    }
+  }
+
+  private void resume() {
+    resuming = false;
+    long startNanos = System.nanoTime();
+    client.activeAtMillis = server.loop().nowMillis();
+    do {
+      ByteBuffer in = backlog.first();
+      run(in == null ? ByteBuffer.allocate(0) : in, startNanos);
+    } while (backlog.first() != null && mayRun() && paused == null && !yieldIfOverTime(startNanos));
+    settle();
+  }
+
+  private void wrote() {
+    if (!running) {
+      settle();
+    }
+  }
+
+  /** Applies the limits, and decides whether to read, run or close next. */
+  private void settle() {
+    if (closed) {
+      return;
+    }
+    boolean waiting = backlog.first() != null;
+    closing |= inputEnded && (paused != null || (!waiting && deferred == null));
+    if (closing && outbox.bytes() == 0) {
+      release();
+      var unused = channel.close();
+    } else if (parser.heldBytes() > server.clients().maxQueryBytes()) {
+      drop("its request is over " + server.clients().maxQueryBytes() + " bytes");
+    } else if (outbox.breaks(server.clients().outputLimit(client))) {
+      drop("it is over its client-output-buffer-limit");
+    } else {
+      if (waiting && paused == null && mayRun()) {
+        resumeSoon();
+      }
+      channel.config().setAutoRead(!isBacklogFull());
+      charge(inputBytes() + outbox.bytes() + client.heldBytes());
+    }
+  }
+
+  private boolean isBacklogFull() {
+    return backlog.bytes()
+        >= (client.isAuthenticated() ? MAX_BACKLOG_BYTES : MAX_UNAUTHENTICATED_BACKLOG_BYTES);
+  }
+
+  private void charge(long bytes) {
+    long change = bytes - chargedBytes;
+    chargedBytes = bytes;
+    server.clients().charge(change);
+  }
+
+  /** Applies the limits that depend on time. Runs once a second. */
+  void tick(long nowMillis, long idleLimitMillis) {
+    boolean stuck = outbox.bytes() > 0 && outbox.finishedWrites() == writesAtLastTick;
+    writesAtLastTick = outbox.finishedWrites();
+    stuckSeconds = stuck && (closing || inputEnded || isBacklogFull()) ? stuckSeconds + 1 : 0;
+    boolean mayIdle = client.peer || client.subscriptions() > 0 || isBlocked();
+    if (stuckSeconds >= MAX_STUCK_SECONDS) {
+      drop("it does not read its replies");
+    } else if (idleLimitMillis > 0
+        && !mayIdle
+        && nowMillis - client.activeAtMillis > idleLimitMillis) {
+      server.log().write(Level.VERBOSE, "Closing idle client " + endpoints.remote());
+      abort();
+    } else if (outbox.bytes() > 0) {
+      settle();
+    }
+  }
+
+  /** Sends a pub/sub message or a late reply. */
+  void push(byte[] encoded) {
+    if (!closing) {
+      outbox.enqueue(encoded);
+      if (!running) {
+        settle();
+      }
+    }
+  }
+
+  Deferred defer() {
+    if (!running || deferred != null) {
+      throw new IllegalStateException("only a running handler can defer, and only once");
+    }
+    deferred = new LateReply(client.replies != Client.Replies.ON);
+    return deferred;
+  }
+
+  void cancelDeferred() {
+    if (deferred != null) {
+      deferred.completed = true;
+      deferred = null;
+    }
+  }
+
+  void kill() {
+    if (running) {
+      closing = true;
+    } else {
+      abort();
+    }
+  }
+
+  /** Sends what is ready and closes, as the server stops. */
+  void finish() {
+    if (running) {
+      outbox.write(server.replies());
+    }
+    outbox.flushQueued();
+    abort();
+  }
+
+  void drop(String reason) {
+    server.clients().logDrop(client, reason);
+    abort();
+  }
+
+  private void abort() {
+    release();
+    Sockets.abort(channel);
+  }
+
+  private void release() {
+    if (!closed) {
+      closed = true;
+      closing = true;
+      paused = null;
+      parser = new RequestParser(0);
+      backlog.clear();
+      outbox.discardQueued();
+      server.pause().forget(this);
+      server.pubSub().forget(client);
+      server.clients().remove(client);
+      charge(0);
+    }
+  }
+
+  @Override
+  public void userEventTriggered(ChannelHandlerContext context, Object event) {
+    if (event instanceof ChannelInputShutdownEvent) {
+      // As in "echo PING | nc", the client may still be waiting for replies.
+      inputEnded = true;
+      settle();
+    }
+  }
+
+  @Override
+  public void channelInactive(ChannelHandlerContext context) {
+    release();
+  }
+
+  @Override
+  public void exceptionCaught(ChannelHandlerContext context, Throwable failure) {
+    abort();
+    if (failure instanceof IOException || failure.getCause() instanceof IOException) {
+      String cause = Sockets.describe(failure);
+      server.log().write(Level.VERBOSE, "Lost client " + endpoints.remote() + ": " + cause);
+    } else {
+      server.loop().report(failure);
+    }
+  }
+
+  Client client() {
+    return client;
+  }
+
+  Endpoints endpoints() {
+    return endpoints;
+  }
+
+  boolean isBlocked() {
+    return deferred != null || paused != null;
+  }
+
+  long inputBytes() {
+    return parser.heldBytes() + backlog.bytes() + pausedBytes;
+  }
+
+  long outputBytes() {
+    return outbox.bytes();
+  }
+
+  long chargedBytes() {
+    return chargedBytes;
+  }
+
+  private final class LateReply implements Deferred {
+    private final boolean silenced;
+    private boolean completed;
+
+    LateReply(boolean silenced) {
+      this.silenced = silenced;
+    }
+
+    @Override
+    public void complete(Consumer<RespWriter> reply) {
+      if (!server.loop().eventLoop().inEventLoop()) {
+        server.loop().execute(() -> complete(reply));
+      } else if (!completed) {
+        completed = true;
+        RespWriter out = new RespWriter().useResp3(client.resp3());
+        try {
+          reply.accept(out);
+        } catch (RuntimeException e) {
+          server.dispatcher().answerFailure(e, out, 0);
+        }
+        server.stats().errorReplies += out.errors();
+        client.activeAtMillis = server.loop().nowMillis();
+        if (!silenced) {
+          push(out.toByteArray());
+        }
+        deferred = null;
+        wrote();
+      }
+    }
+  }
+}

@@ -1,0 +1,138 @@
+package dev.picket.resp.server;
+
+import dev.picket.resp.acl.User;
+import dev.picket.resp.codec.RespWriter;
+import dev.picket.resp.log.Level;
+import dev.picket.resp.text.Text;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Checks a request in Redis's order and runs it. */
+final class Dispatcher {
+  private static final long HTTP_WARNING_PERIOD_MILLIS = 60_000;
+
+  private final Server server;
+  private long nextHttpWarningMillis;
+
+  Dispatcher(Server server) {
+    this.server = server;
+  }
+
+  /** Returns false, having done nothing, if the request must wait for a pause to end. */
+  boolean dispatch(Client client, byte[][] request, RespWriter out) {
+    int start = out.size();
+    long errorsBefore = out.errors();
+    Client.Replies before = client.replies;
+    Tracking tracking = client.tracking();
+    Command command = server.commands().find(request);
+    client.lastCommand = command;
+    try {
+      if (command == null) {
+        refuseUnknown(client, request, out);
+      } else {
+        check(client, command, request);
+        if (server.pause().holds(command)) {
+          return false;
+        }
+        client.peer |= command.has(Flag.PEER);
+        server.stats().commands++;
+        command.handler().handle(new Call(server, client, command, request));
+      }
+    } catch (RuntimeException e) {
+      client.connection().cancelDeferred();
+      answerFailure(e, out, start);
+    }
+    server.stats().errorReplies += out.errors() - errorsBefore;
+    if (before != Client.Replies.ON || client.replies != Client.Replies.ON) {
+      silence(client, before, command, out, start);
+    }
+    if (tracking != null && tracking.caching()) {
+      expireCaching(client, command);
+    }
+    return true;
+  }
+
+  /** Replaces a half-written reply by an error. */
+  void answerFailure(RuntimeException failure, RespWriter out, int replyStart) {
+    out.truncate(replyStart);
+    if (failure instanceof CommandException refusal) {
+      out.error(refusal.getMessage());
+    } else {
+      out.error("ERR internal error; see the server's log");
+      server.loop().report(failure);
+    }
+  }
+
+  private void check(Client client, Command command, byte[][] request) {
+    if (!command.acceptsWordCount(request.length)) {
+      throw CommandException.arity(command);
+    }
+    if (!command.has(Flag.NO_AUTH)) {
+      if (!client.isAuthenticated()) {
+        throw new CommandException("NOAUTH Authentication required.");
+      }
+      Optional<User.Denial> denial = client.user.check(command, request);
+      if (denial.isPresent()) {
+        throw deny(client, denial.get());
+      }
+    }
+    if (client.subscriptions() > 0 && !client.resp3() && !command.has(Flag.WHILE_SUBSCRIBED)) {
+      throw new CommandException(
+          "ERR Can't execute '"
+              + command.fullName()
+              + "': only (P|S)SUBSCRIBE / (P|S)UNSUBSCRIBE"
+              + " / PING / QUIT / RESET are allowed in this context");
+    }
+  }
+
+  private CommandException deny(Client client, User.Denial denial) {
+    String reason = denial.ofChannel() ? "channel" : "command";
+    long now = server.loop().nowMillis();
+    server.acl().log().add(reason, denial.object(), client.user.name(), now, client.describe());
+    return new CommandException(
+        "NOPERM this user has no permissions to "
+            + (denial.ofChannel()
+                ? "access one of the channels used as arguments"
+                : "run the '" + denial.object() + "' command"));
+  }
+
+  /** A web page can make a browser post to this port, and the body would then run as commands. */
+  private void refuseUnknown(Client client, byte[][] request, RespWriter out) {
+    String name = Text.lower(Text.prefix(request[0], 6));
+    if (!name.equals("post") && !name.equals("host:")) {
+      out.error(server.commands().unknown(request));
+      return;
+    }
+    client.kill();
+    if (server.loop().nowMillis() >= nextHttpWarningMillis) {
+      nextHttpWarningMillis = server.loop().nowMillis() + HTTP_WARNING_PERIOD_MILLIS;
+      server.log().write(Level.WARNING, "Dropped an HTTP request from " + client.address());
+    }
+  }
+
+  private static void silence(
+      Client client,
+      Client.Replies before,
+      @Nullable Command command,
+      RespWriter out,
+      int replyStart) {
+    boolean setsMode = command != null && command.fullName().equals("client|reply");
+    if (setsMode && client.replies == Client.Replies.ON) {
+      return;
+    }
+    // Confirmations of subscriptions are pushes, which are never silenced.
+    if (command == null || !command.has(Flag.PUBSUB) || !command.has(Flag.WHILE_SUBSCRIBED)) {
+      out.truncate(replyStart);
+    }
+    if (before == Client.Replies.SKIP_NEXT && !setsMode) {
+      client.replies = Client.Replies.ON;
+    }
+  }
+
+  private static void expireCaching(Client client, @Nullable Command command) {
+    Tracking tracking = client.tracking();
+    if (tracking != null && (command == null || !command.fullName().equals("client|caching"))) {
+      client.setTracking(tracking.withCaching(false));
+    }
+  }
+}

@@ -1,0 +1,55 @@
+package dev.picket.resp.server;
+
+import dev.picket.resp.link.Loop;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** The state of {@code CLIENT PAUSE}, and the connections that wait for it to end. */
+public final class Pause {
+  private static final long LONGEST_MILLIS = Long.MAX_VALUE / 4_000_000;
+
+  private final Loop loop;
+  private final Set<Connection> waiting = new LinkedHashSet<>();
+  private Loop.@Nullable Timer timer;
+  private long endMillis;
+  private boolean all;
+
+  Pause(Loop loop) {
+    this.loop = loop;
+  }
+
+  /** Starts a pause. One that is running gets neither shorter nor laxer. */
+  public void start(long millis, boolean writesOnly) {
+    if (timer != null) {
+      timer.cancel();
+    }
+    all |= !writesOnly;
+    endMillis = Math.max(endMillis, loop.nowMillis() + Math.min(millis, LONGEST_MILLIS));
+    timer = loop.after(endMillis - loop.nowMillis(), this::end);
+  }
+
+  public void end() {
+    if (timer != null) {
+      timer.cancel();
+    }
+    timer = null;
+    all = false;
+    endMillis = 0;
+    List.copyOf(waiting).forEach(Connection::resumeSoon);
+    waiting.clear();
+  }
+
+  boolean holds(Command command) {
+    return timer != null && (all || command.has(Flag.MAY_REPLICATE)) && !command.has(Flag.PEER);
+  }
+
+  void await(Connection connection) {
+    waiting.add(connection);
+  }
+
+  void forget(Connection connection) {
+    waiting.remove(connection);
+  }
+}
