@@ -1,0 +1,225 @@
+package dev.picket.sentinel;
+
+import dev.picket.election.raft.RaftMember;
+import dev.picket.failover.CrashPoint;
+import dev.picket.failover.Supervisor;
+import dev.picket.monitor.Context;
+import dev.picket.monitor.EventType;
+import dev.picket.monitor.Output;
+import dev.picket.monitor.Timings;
+import dev.picket.monitor.Watch;
+import dev.picket.resp.config.ConfigException;
+import dev.picket.resp.link.Address;
+import dev.picket.resp.log.Level;
+import dev.picket.resp.log.ProcessLog;
+import dev.picket.resp.net.SystemResolver;
+import dev.picket.resp.net.VertxDialer;
+import dev.picket.resp.net.VertxLoop;
+import dev.picket.resp.server.Server;
+import dev.picket.sentinel.command.SentinelCommands;
+import dev.picket.sentinel.command.Services;
+import dev.picket.sentinel.config.FileErrors;
+import dev.picket.sentinel.config.Settings;
+import dev.picket.sentinel.process.Faults;
+import dev.picket.sentinel.process.StopRequest;
+import dev.picket.sentinel.process.Supervision;
+import dev.picket.sentinel.process.ThisProcess;
+import dev.picket.sentinel.state.LiveSettings;
+import dev.picket.sentinel.state.SavedState;
+import dev.picket.sentinel.state.Saver;
+import dev.picket.sentinel.state.Store;
+import dev.picket.sentinel.state.Wanted;
+import java.io.IOException;
+import java.security.SecureRandom;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Set;
+import java.util.SplittableRandom;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executors;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Joins a sentinel's parts. The main thread builds, starts and stops it; in between, everything
+ * belongs to the event loop.
+ */
+final class Sentinel {
+  private static final int SIMULATED_FAILURE_EXIT_CODE = 99;
+  private static final int ID_BYTES = 20;
+  private static final long STOP_PATIENCE_MILLIS = 800;
+
+  private final Store store;
+  private final ProcessLog log;
+  private final SavedState loaded;
+  private final VertxLoop loop;
+  private final Server server;
+  private final Announcer announcer;
+  private final Saver saver;
+  private final RaftMember raft;
+  private final Supervisor supervisor;
+  private final Services services;
+  private final LiveSettings liveSettings;
+  private final Set<CrashPoint> crashPoints = EnumSet.noneOf(CrashPoint.class);
+
+  /** Takes the ports, and changes no file. */
+  Sentinel(Store store, ProcessLog log, Supervision supervision, StopRequest stop)
+      throws ConfigException, IOException {
+    this.store = store;
+    this.log = log;
+    Settings settings = store.settings();
+    SecureRandom entropy = new SecureRandom();
+    loaded = SavedState.from(settings).withIdIfNone(newId(entropy));
+
+    Faults faults = new Faults(log);
+    Thread.setDefaultUncaughtExceptionHandler((thread, fault) -> faults.accept(fault));
+    loop = VertxLoop.start(faults);
+    server = new Server(loop, log, settings.serverOptions(), settings.dir());
+    SystemResolver resolver = new SystemResolver(loop);
+    VertxDialer dialer = server.dialer(resolver);
+    Timings timings = new Timings();
+    announcer = new Announcer(loop, timings, settings.dir(), log, server.pubSub());
+    saver =
+        new Saver(
+            store,
+            this::currentStatements,
+            loop,
+            Executors.newSingleThreadExecutor(task -> new Thread(task, "picket-save")),
+            log);
+    String id = loaded.myId();
+    raft =
+        new RaftMember(
+            settings.dir().resolve("picket-" + id),
+            id,
+            loop,
+            loop,
+            log,
+            dialer,
+            loaded.settings()::peerAuthCommand);
+    supervisor =
+        new Supervisor(
+            new Context(id, loaded.settings(), timings, loop, dialer, resolver, log, new Effects()),
+            loaded.currentEpoch(),
+            raft,
+            new SplittableRandom(entropy.nextLong()),
+            this::passed);
+    ThisProcess process = new ThisProcess(newId(entropy), store.mainFile(), supervision, stop);
+    services =
+        new Services(settings, supervisor, raft, announcer.scripts(), log, crashPoints, process);
+    SentinelCommands.addTo(server.commands(), services);
+    server.bind();
+    liveSettings = new LiveSettings(settings, log, server.acl());
+  }
+
+  private static String newId(SecureRandom entropy) {
+    byte[] bytes = new byte[ID_BYTES];
+    entropy.nextBytes(bytes);
+    return HexFormat.of().formatHex(bytes);
+  }
+
+  /** Returns once clients are being answered. */
+  void start() throws IOException, InterruptedException {
+    log.write(Level.NOTICE, "Running mode=sentinel, port=" + store.settings().peerPort() + ".");
+    try {
+      saveAtStart();
+      log.write(Level.WARNING, "Sentinel ID is " + loaded.myId());
+      onLoop(
+          () -> {
+            raft.smallestDownAfter(
+                Services.smallestDownAfter(loaded.masters().stream().map(m -> m.settings())));
+            raft.start();
+            supervisor.start(loaded.masters());
+            server.start();
+            return null;
+          });
+    } catch (IOException e) {
+      onLoop(Executors.callable(server::close));
+      throw e;
+    }
+  }
+
+  /** Besides keeping a new id, this warms up the code that a failover will wait for. */
+  private void saveAtStart() throws IOException {
+    try {
+      if (store.save(statements(loaded))) {
+        log.write(Level.NOTICE, Saver.SAVED);
+      }
+    } catch (IOException e) {
+      throw new IOException(
+          "Cannot save the state in " + store.target() + ": " + FileErrors.reason(e), e);
+    }
+  }
+
+  private void onLoop(Callable<?> step) throws IOException, InterruptedException {
+    FutureTask<?> task = new FutureTask<>(step);
+    loop.execute(task);
+    try {
+      task.get();
+    } catch (ExecutionException e) {
+      throw e.getCause() instanceof IOException known
+          ? known
+          : new IOException("Cannot start: " + e.getCause(), e);
+    }
+  }
+
+  /** Hands the lead over and lets a save in hand finish, but waits for neither for long. */
+  void stop() throws IOException, InterruptedException {
+    CountDownLatch done = new CountDownLatch(1);
+    loop.execute(
+        () -> {
+          supervisor.stop();
+          raft.close(() -> saver.whenIdle(done::countDown));
+        });
+    if (!done.await(STOP_PATIENCE_MILLIS, TimeUnit.MILLISECONDS)) {
+      log.write(Level.WARNING, "Not waiting any longer for the disk or the peers");
+    }
+    onLoop(Executors.callable(server::close));
+    loop.close();
+  }
+
+  private List<Wanted> currentStatements() {
+    long epoch = supervisor.monitor().currentEpoch();
+    return statements(new SavedState(loaded.myId(), epoch, loaded.settings(), supervisor.saved()));
+  }
+
+  private List<Wanted> statements(SavedState state) {
+    List<Wanted> all = new ArrayList<>(liveSettings.statements());
+    all.addAll(state.statements());
+    return all;
+  }
+
+  private void passed(CrashPoint point) {
+    if (crashPoints.contains(point)) {
+      Faults.exitAtOnce(
+          log, SIMULATED_FAILURE_EXIT_CODE, "Sentinel CRASH because of SENTINEL simulate-failure");
+    }
+  }
+
+  private final class Effects implements Output {
+    @Override
+    public void event(EventType type, String payload, @Nullable Watch watch) {
+      announcer.event(type, payload, watch);
+    }
+
+    @Override
+    public void save(Consumer<Boolean> onSaved) {
+      saver.save(onSaved);
+    }
+
+    @Override
+    public void masterSwitched(Watch watch, boolean drove, Address from, Address to) {
+      announcer.masterSwitched(watch, drove, from, to);
+    }
+
+    @Override
+    public void peersChanged() {
+      raft.peersChanged(supervisor.monitor().peerAddresses());
+    }
+  }
+}

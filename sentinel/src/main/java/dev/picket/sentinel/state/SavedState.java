@@ -1,0 +1,184 @@
+package dev.picket.sentinel.state;
+
+import static dev.picket.sentinel.config.Directives.CONFIG_EPOCH;
+import static dev.picket.sentinel.config.Directives.CURRENT_EPOCH;
+import static dev.picket.sentinel.config.Directives.KNOWN_REPLICA;
+import static dev.picket.sentinel.config.Directives.KNOWN_SENTINEL;
+import static dev.picket.sentinel.config.Directives.LEADER_EPOCH;
+import static dev.picket.sentinel.config.Directives.MONITOR;
+import static dev.picket.sentinel.config.Directives.MONITORED_AT_EPOCH;
+import static dev.picket.sentinel.config.Directives.MY_ID;
+import static dev.picket.sentinel.config.Directives.RENAME_COMMAND;
+
+import dev.picket.failover.SavedMaster;
+import dev.picket.monitor.MasterSettings;
+import dev.picket.monitor.SentinelSettings;
+import dev.picket.monitor.Timings;
+import dev.picket.resp.config.ConfigException;
+import dev.picket.resp.link.Address;
+import dev.picket.resp.net.SystemResolver;
+import dev.picket.sentinel.config.Option;
+import dev.picket.sentinel.config.Scripts;
+import dev.picket.sentinel.config.Settings;
+import dev.picket.sentinel.config.Statement;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * What the {@code sentinel} lines hold, and the way to and from those lines.
+ *
+ * @param myId empty until one has been generated
+ */
+public record SavedState(
+    String myId, long currentEpoch, SentinelSettings settings, List<SavedMaster> masters) {
+  private static final MasterSettings MASTER_DEFAULTS = new MasterSettings(1, new Timings());
+  private static final SentinelSettings SENTINEL_DEFAULTS = new SentinelSettings();
+
+  public static SavedState from(Settings settings) throws ConfigException {
+    SentinelSettings own = new SentinelSettings();
+    own.listeningPort = settings.peerPort();
+    own.requirePass = settings.text("requirepass");
+    for (Option<SentinelSettings> option : Option.OF_SENTINEL) {
+      settings.find(option.directive()).ifPresent(found -> option.set(own, found.value()));
+    }
+    Map<String, List<Statement>> byMaster = new HashMap<>();
+    for (Statement statement : settings.all()) {
+      String master = statement.master();
+      if (master != null) {
+        byMaster.computeIfAbsent(master, unused -> new ArrayList<>()).add(statement);
+      }
+    }
+    List<SavedMaster> masters = new ArrayList<>();
+    long currentEpoch = settings.epoch(CURRENT_EPOCH);
+    for (Statement monitor : settings.all(MONITOR)) {
+      SavedMaster master =
+          master(monitor, byMaster.getOrDefault(monitor.arg(0), List.of()), settings);
+      masters.add(master);
+      currentEpoch = Math.max(currentEpoch, Math.max(master.configEpoch(), master.leaderEpoch()));
+    }
+    return new SavedState(settings.text(MY_ID), currentEpoch, own, masters);
+  }
+
+  public SavedState withIdIfNone(String id) {
+    return myId.isEmpty() ? new SavedState(id, currentEpoch, settings, masters) : this;
+  }
+
+  private static SavedMaster master(Statement monitor, List<Statement> lines, Settings settings)
+      throws ConfigException {
+    String name = monitor.arg(0);
+    MasterSettings options = new MasterSettings(Math.toIntExact(monitor.number()), new Timings());
+    for (Option<MasterSettings> option : Option.OF_MASTER) {
+      Statement found = settings.find(option.directive(), name).orElse(null);
+      if (found != null) {
+        Optional<String> problem = Scripts.problem(option, found.value(), settings.dir());
+        if (problem.isPresent()) {
+          throw found.error(problem.get() + ".");
+        }
+        option.set(options, found.value());
+      }
+    }
+    Address address = address(monitor, settings);
+    List<Address> replicas = new ArrayList<>();
+    Map<String, Address> peers = new LinkedHashMap<>();
+    for (Statement line : lines) {
+      if (line.is(RENAME_COMMAND)) {
+        options.renamedCommands.put(line.arg(1), line.arg(2));
+      } else if (line.is(KNOWN_REPLICA)) {
+        replicas.add(address(line, settings));
+      } else if (line.is(KNOWN_SENTINEL) && line.args().size() > 3) {
+        peers.put(line.arg(3), address(line, settings));
+      }
+    }
+    return new SavedMaster(
+        name,
+        address,
+        options,
+        settings.epoch(CONFIG_EPOCH, name),
+        settings.epoch(LEADER_EPOCH, name),
+        settings.epoch(MONITORED_AT_EPOCH, name),
+        replicas,
+        peers);
+  }
+
+  private static Address address(Statement statement, Settings settings) throws ConfigException {
+    String host = statement.arg(1);
+    if (SystemResolver.parse(host).isEmpty()) {
+      if (!isHostName(host)) {
+        throw statement.error("Can't resolve instance hostname. It is no address and no name.");
+      }
+      if (!settings.isOn("sentinel resolve-hostnames")) {
+        throw statement.error(
+            "Can't resolve instance hostname. Names need 'sentinel resolve-hostnames yes'.");
+      }
+    }
+    return new Address(host, Integer.parseInt(statement.arg(2)));
+  }
+
+  /** Whether the text can pass as a name in hellos and events, whether or not it resolves. */
+  public static boolean isHostName(String host) {
+    return host.matches("[!-~&&[^,\\[\\]]]{1,255}");
+  }
+
+  /** Says all of it, as it is now. The result shares nothing with the live settings. */
+  public List<Wanted> statements() {
+    List<Wanted> all = new ArrayList<>();
+    all.add(Wanted.always(Statement.of(MY_ID, myId)));
+    all.add(Wanted.always(Statement.of(CURRENT_EPOCH, currentEpoch)));
+    for (Option<SentinelSettings> option : Option.OF_SENTINEL) {
+      // Without it, a file that holds a name would not load.
+      boolean forced = option.name().equals("resolve-hostnames") && holdsHostNames();
+      String value = forced ? "yes" : option.get(settings);
+      boolean isDefault = value.equals(option.get(SENTINEL_DEFAULTS));
+      all.add(new Wanted(Statement.of(option.directive(), value), isDefault, false));
+    }
+    masters.forEach(master -> describe(master, all));
+    return all;
+  }
+
+  private boolean holdsHostNames() {
+    List<Address> addresses = new ArrayList<>();
+    for (SavedMaster master : masters) {
+      addresses.add(master.address());
+      addresses.addAll(master.replicas());
+      addresses.addAll(master.peers().values());
+    }
+    return addresses.stream()
+        .map(Address::host)
+        .distinct()
+        .anyMatch(host -> SystemResolver.parse(host).isEmpty());
+  }
+
+  private static void describe(SavedMaster master, List<Wanted> all) {
+    String name = master.name();
+    MasterSettings options = master.settings();
+    Address address = master.address();
+    all.add(
+        Wanted.always(Statement.of(MONITOR, name, address.host(), address.port(), options.quorum)));
+    for (Option<MasterSettings> option : Option.OF_MASTER) {
+      String value = option.get(options);
+      boolean isDefault = value.equals(option.get(MASTER_DEFAULTS));
+      all.add(new Wanted(Statement.of(option.directive(), name, value), isDefault, false));
+    }
+    options.renamedCommands.forEach(
+        (from, to) -> all.add(Wanted.always(Statement.of(RENAME_COMMAND, name, from, to))));
+    all.add(Wanted.always(Statement.of(CONFIG_EPOCH, name, master.configEpoch())));
+    all.add(Wanted.always(Statement.of(LEADER_EPOCH, name, master.leaderEpoch())));
+    if (master.monitoredAtEpoch() != 0) {
+      all.add(Wanted.always(Statement.of(MONITORED_AT_EPOCH, name, master.monitoredAtEpoch())));
+    }
+    for (Address replica : master.replicas()) {
+      all.add(Wanted.always(Statement.of(KNOWN_REPLICA, name, replica.host(), replica.port())));
+    }
+    master
+        .peers()
+        .forEach(
+            (id, peer) ->
+                all.add(
+                    Wanted.always(
+                        Statement.of(KNOWN_SENTINEL, name, peer.host(), peer.port(), id))));
+  }
+}

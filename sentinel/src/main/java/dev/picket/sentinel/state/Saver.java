@@ -1,0 +1,104 @@
+package dev.picket.sentinel.state;
+
+import dev.picket.resp.log.Level;
+import dev.picket.resp.log.Log;
+import dev.picket.sentinel.config.FileErrors;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Executor;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
+/**
+ * Saves the state off the event loop. One write is under way at a time, and all the requests that
+ * come meanwhile share the next. On the event loop only.
+ */
+public final class Saver {
+  public static final String SAVED = "Sentinel new configuration saved on disk";
+
+  /** How many may wait for a disk that hangs. Later requests are told at once that it failed. */
+  private static final int MAX_WAITING = 65_536;
+
+  private final Store store;
+  private final Supplier<List<Wanted>> state;
+  private final Executor loop;
+  private final Executor disk;
+  private final Log log;
+  private List<Consumer<Boolean>> waiting = new ArrayList<>();
+  private boolean busy;
+  private Runnable onIdle = () -> {};
+
+  public Saver(Store store, Supplier<List<Wanted>> state, Executor loop, Executor disk, Log log) {
+    this.store = store;
+    this.state = state;
+    this.loop = loop;
+    this.disk = disk;
+    this.log = log;
+  }
+
+  /** Calls back, later and on the loop, with whether the state as of now or later is on disk. */
+  public void save(Consumer<Boolean> onSaved) {
+    if (waiting.size() >= MAX_WAITING) {
+      loop.execute(() -> onSaved.accept(false));
+      return;
+    }
+    waiting.add(onSaved);
+    if (!busy) {
+      busy = true;
+      loop.execute(this::startWrite);
+    }
+  }
+
+  /** Runs the task, at once or later, when no save is under way or waiting. For shutting down. */
+  public void whenIdle(Runnable task) {
+    onIdle = task;
+    if (!busy) {
+      task.run();
+    }
+  }
+
+  private void startWrite() {
+    List<Consumer<Boolean>> served = waiting;
+    waiting = new ArrayList<>();
+    List<Wanted> wanted;
+    try {
+      wanted = state.get();
+    } catch (RuntimeException e) {
+      finish(served, failed(e.toString()));
+      throw e;
+    }
+    disk.execute(
+        () -> {
+          boolean saved = write(wanted);
+          loop.execute(() -> finish(served, saved));
+        });
+  }
+
+  private boolean write(List<Wanted> wanted) {
+    try {
+      if (store.save(wanted)) {
+        log.write(Level.NOTICE, SAVED);
+      }
+      return true;
+    } catch (IOException e) {
+      return failed(FileErrors.reason(e));
+    } catch (RuntimeException e) {
+      return failed(e.toString());
+    }
+  }
+
+  private boolean failed(String reason) {
+    log.write(
+        Level.WARNING,
+        "WARNING: Sentinel was not able to save the new configuration on disk!!!: " + reason);
+    return false;
+  }
+
+  private void finish(List<Consumer<Boolean>> served, boolean saved) {
+    // Each in a task of its own, so that one that fails does not cost the others their answer.
+    served.forEach(onSaved -> loop.execute(() -> onSaved.accept(saved)));
+    busy = !waiting.isEmpty();
+    loop.execute(busy ? this::startWrite : onIdle);
+  }
+}
