@@ -25,13 +25,13 @@ public final class Rehearsal {
   private static final int ATTEMPTS = 400;
   private static final int PAUSE_MILLIS = 50;
   private static final int REPLY_TIMEOUT_MILLIS = 10_000;
-  private static final String HOST = "127.0.0.1";
+  private static final String HOST = InetAddress.getLoopbackAddress().getHostAddress();
 
   private final String password = UUID.randomUUID().toString();
   private final int port;
 
   private Rehearsal() throws IOException {
-    try (ServerSocket probe = new ServerSocket(0, 1, InetAddress.getByName(HOST))) {
+    try (ServerSocket probe = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       port = probe.getLocalPort();
     }
   }
@@ -80,7 +80,7 @@ public final class Rehearsal {
 
   /** Returns the first line of the replies that starts as given, or "" if the connection ends. */
   private String ask(String commands, String awaited) throws IOException {
-    try (Socket socket = new Socket(InetAddress.getByName(HOST), port)) {
+    try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
       socket.setSoTimeout(REPLY_TIMEOUT_MILLIS);
       socket
           .getOutputStream()

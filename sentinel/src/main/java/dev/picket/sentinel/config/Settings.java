@@ -4,8 +4,8 @@ import dev.picket.resp.config.ConfigException;
 import dev.picket.resp.config.ConfigLine;
 import dev.picket.resp.server.ServerOptions;
 import dev.picket.sentinel.config.Directive.Trait;
-import dev.picket.sentinel.config.Statement.Key;
 import dev.picket.sentinel.config.Statement.Origin;
+import dev.picket.sentinel.config.Statement.Subject;
 import java.nio.file.Path;
 import java.util.Collection;
 import java.util.Collections;
@@ -28,7 +28,7 @@ public final class Settings {
           "Duplicate user found. A user can only be defined once in config files");
 
   private final Path dir;
-  private final Map<Key, Statement> statements = new LinkedHashMap<>();
+  private final Map<Subject, Statement> statements = new LinkedHashMap<>();
 
   public Settings(Path dir) {
     this.dir = dir;
@@ -69,16 +69,16 @@ public final class Settings {
     statements.put(statement.key(), statement);
   }
 
-  public void remove(Key key) {
+  public void remove(Subject key) {
     statements.remove(key);
   }
 
-  public @Nullable Statement get(Key key) {
+  public @Nullable Statement get(Subject key) {
     return statements.get(key);
   }
 
   public Optional<Statement> find(String directive, String... identity) {
-    return Optional.ofNullable(get(Key.of(Directives.get(directive).name(), identity)));
+    return Optional.ofNullable(get(Subject.of(Directives.get(directive).name(), identity)));
   }
 
   public Collection<Statement> all() {
@@ -90,7 +90,7 @@ public final class Settings {
   }
 
   public boolean monitors(String master) {
-    return statements.containsKey(Key.of(Directives.MONITOR, master));
+    return statements.containsKey(Subject.of(Directives.MONITOR, master));
   }
 
   /** Empty if unset. */

@@ -25,10 +25,10 @@ public record Statement(
     STATE
   }
 
-  /** Statements with equal keys are about the same thing. */
-  public record Key(String directive, List<String> identity) {
-    public static Key of(String directive, String... identity) {
-      return new Key(directive, List.of(identity));
+  /** What a statement is about: of those with equal keys, only one counts. */
+  public record Subject(String directive, List<String> identity) {
+    public static Subject of(String directive, String... identity) {
+      return new Subject(directive, List.of(identity));
     }
   }
 
@@ -40,8 +40,8 @@ public record Statement(
     return new Statement(Directives.get(directive), words, Origin.STATE, null);
   }
 
-  public Key key() {
-    return new Key(name(), args.subList(0, Math.min(args.size(), directive.identifyingArgs())));
+  public Subject key() {
+    return new Subject(name(), args.subList(0, Math.min(args.size(), directive.identifyingArgs())));
   }
 
   public String name() {

@@ -1,7 +1,10 @@
 package dev.picket.sentinel.process;
 
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandleProxies;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
 import java.util.concurrent.CountDownLatch;
-import sun.misc.Signal;
 
 /** The wish that the process should stop, from a signal or a command. */
 public final class StopRequest {
@@ -12,17 +15,38 @@ public final class StopRequest {
   /** From now on SIGTERM and SIGINT make the request, and SIGHUP does nothing. */
   public static StopRequest onSignals() {
     StopRequest request = new StopRequest();
-    Signal.handle(new Signal("HUP"), signal -> {});
-    Signal.handle(new Signal("TERM"), signal -> request.make());
-    Signal.handle(
-        new Signal("INT"),
-        signal -> {
+    handle("HUP", () -> {});
+    handle("TERM", request::make);
+    handle(
+        "INT",
+        () -> {
           if (request.requested.getCount() == 0) {
             Runtime.getRuntime().halt(1);
           }
           request.make();
         });
     return request;
+  }
+
+  /** By reflection, because javac's warning about this API, the only one, cannot be suppressed. */
+  private static void handle(String name, Runnable action) {
+    try {
+      Class<?> signal = Class.forName("sun.misc.Signal");
+      Class<?> handler = Class.forName("sun.misc.SignalHandler");
+      MethodHandle run =
+          MethodHandles.publicLookup()
+              .findVirtual(Runnable.class, "run", MethodType.methodType(void.class))
+              .bindTo(action);
+      signal
+          .getMethod("handle", signal, handler)
+          .invoke(
+              null,
+              signal.getConstructor(String.class).newInstance(name),
+              MethodHandleProxies.asInterfaceInstance(
+                  handler, MethodHandles.dropArguments(run, 0, signal)));
+    } catch (ReflectiveOperationException e) {
+      System.err.println("This JVM does not let Picket handle SIG" + name + ": " + e);
+    }
   }
 
   public void make() {

@@ -4,7 +4,7 @@ import dev.picket.sentinel.config.Directive.Trait;
 import dev.picket.sentinel.config.Directives;
 import dev.picket.sentinel.config.Settings;
 import dev.picket.sentinel.config.Statement;
-import dev.picket.sentinel.config.Statement.Key;
+import dev.picket.sentinel.config.Statement.Subject;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -22,9 +22,9 @@ final class Difference {
    *
    * @param outranked the keys for which a line of the written file comes after the fixed one
    */
-  static List<Wanted> between(Settings fixed, Set<Key> outranked, List<Wanted> wanted) {
+  static List<Wanted> between(Settings fixed, Set<Subject> outranked, List<Wanted> wanted) {
     List<Wanted> lines = new ArrayList<>();
-    Set<Key> wantedKeys = new HashSet<>();
+    Set<Subject> wantedKeys = new HashSet<>();
     Set<String> moved = new HashSet<>();
     for (Wanted one : wanted) {
       Statement statement = one.statement();
@@ -54,7 +54,7 @@ final class Difference {
           master != null
               && !old.is(Directives.MONITOR)
               && fixed.monitors(master)
-              && !wantedKeys.contains(Key.of(Directives.MONITOR, master));
+              && !wantedKeys.contains(Subject.of(Directives.MONITOR, master));
       if (old.is(Trait.SAVED)
           && !old.is(Trait.BOOKKEEPING)
           && !wantedKeys.contains(old.key())

@@ -10,8 +10,8 @@ import dev.picket.sentinel.config.Directives;
 import dev.picket.sentinel.config.Invocation;
 import dev.picket.sentinel.config.Settings;
 import dev.picket.sentinel.config.Statement;
-import dev.picket.sentinel.config.Statement.Key;
 import dev.picket.sentinel.config.Statement.Origin;
+import dev.picket.sentinel.config.Statement.Subject;
 import dev.picket.sentinel.config.StatementParser;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -36,7 +36,7 @@ public final class Store {
   private final Path mainFile;
   private final Settings settings;
   private final List<String> notes = new ArrayList<>();
-  private final Set<Key> outranked = new HashSet<>();
+  private final Set<Subject> outranked = new HashSet<>();
   private Settings fixed;
   private @Nullable Path stateFile;
   private @Nullable Path obsoleteStateFile;
