@@ -2,6 +2,7 @@ package dev.picket.sentinel;
 
 import dev.picket.election.raft.RaftMember;
 import dev.picket.failover.CrashPoint;
+import dev.picket.failover.SavedMaster;
 import dev.picket.failover.Supervisor;
 import dev.picket.monitor.Context;
 import dev.picket.monitor.EventType;
@@ -185,7 +186,26 @@ final class Sentinel {
 
   private List<Wanted> currentStatements() {
     long epoch = supervisor.monitor().currentEpoch();
-    return statements(new SavedState(loaded.myId(), epoch, loaded.settings(), supervisor.saved()));
+    List<SavedMaster> masters = supervisor.saved().stream().map(this::withFixedHostName).toList();
+    return statements(new SavedState(loaded.myId(), epoch, loaded.settings(), masters));
+  }
+
+  /** Saving today's IP address would hide, for good, a host name that the operator's file gives. */
+  private SavedMaster withFixedHostName(SavedMaster master) {
+    Watch watch = supervisor.monitor().find(master.name());
+    Address given = watch == null ? master.address() : watch.latest().master();
+    if (given.equals(master.address()) || !store.isFixed(master.name(), given)) {
+      return master;
+    }
+    return new SavedMaster(
+        master.name(),
+        given,
+        master.settings(),
+        master.configEpoch(),
+        master.leaderEpoch(),
+        master.monitoredAtEpoch(),
+        master.replicas(),
+        master.peers());
   }
 
   private List<Wanted> statements(SavedState state) {

@@ -30,6 +30,31 @@ final class FailoverCommands {
   void failover(Call call, Watch watch) {
     FailoverRequest request = parse(call.texts(3));
     Deferred later = call.defer();
+    Address target = request.target();
+    if (target == null
+        || watch.server(target) != null
+        || !services.context().settings().resolveHostnames) {
+      request(watch.name(), request, later);
+    } else {
+      services
+          .context()
+          .resolver()
+          .resolve(
+              target.host(),
+              ip -> {
+                Address resolved = new Address(ip.orElse(target.host()), target.port());
+                request(watch.name(), new FailoverRequest(request.mode(), resolved), later);
+              });
+    }
+  }
+
+  /** Takes the name, because the master may have been removed or reset during a look-up. */
+  private void request(String name, FailoverRequest request, Deferred later) {
+    Watch watch = services.monitor().find(name);
+    if (watch == null) {
+      later.complete(out -> out.error(Services.NO_SUCH_MASTER));
+      return;
+    }
     services
         .supervisor()
         .requestFailover(

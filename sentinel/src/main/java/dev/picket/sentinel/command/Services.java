@@ -34,6 +34,8 @@ public record Services(
     Set<CrashPoint> crashPoints,
     ThisProcess process) {
 
+  static final String NO_SUCH_MASTER = "ERR No such master with that name";
+
   Monitor monitor() {
     return supervisor.monitor();
   }
@@ -47,7 +49,7 @@ public record Services(
     return call -> {
       Watch watch = monitor().find(call.text(2));
       if (watch == null) {
-        call.reply().error("ERR No such master with that name");
+        call.reply().error(NO_SUCH_MASTER);
       } else {
         handler.accept(call, watch);
       }

@@ -78,8 +78,9 @@ public final class Directives {
     return BY_NAME.get(ALIASES.getOrDefault(lower, lower));
   }
 
+  /** Takes a name in its canonical spelling. */
   public static Directive get(String name) {
-    return Objects.requireNonNull(find(name), name);
+    return Objects.requireNonNull(BY_NAME.get(name), name);
   }
 
   /** The directive that was probably meant, also where the word "sentinel" is missing or extra. */

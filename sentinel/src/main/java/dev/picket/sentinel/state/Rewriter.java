@@ -11,6 +11,7 @@ import dev.picket.sentinel.config.StatementParser;
 import dev.picket.sentinel.config.StatementParser.Parsed;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,22 +27,27 @@ final class Rewriter {
 
   private final List<String> out = new ArrayList<>();
 
-  private Rewriter(List<Wanted> statements) {
+  /** Few lines change between saves, and a failover waits for the parsing of the others. */
+  private Map<String, Parsed> parsedLastTime = Map.of();
+
+  private Map<String, Parsed> parsedThisTime = new HashMap<>();
+
+  String rewrite(List<ConfigLine> lines, List<Wanted> statements) {
+    unplaced.clear();
+    out.clear();
+    parsedLastTime = parsedThisTime;
+    parsedThisTime = new HashMap<>();
     if (statements.stream().anyMatch(one -> !one.isDefault() && isMarked(one))) {
       want(Wanted.always(Statement.of(Directives.FORMAT, Directives.FORMAT_VERSION)));
     }
     statements.forEach(this::want);
-  }
-
-  static String rewrite(List<ConfigLine> lines, List<Wanted> statements) {
-    Rewriter rewriter = new Rewriter(statements);
     // Backwards, because of repeated lines the last counts: an include may stand between them.
     for (int i = lines.size() - 1; i >= 0; i--) {
-      rewriter.revise(lines.get(i));
+      revise(lines.get(i));
     }
-    Collections.reverse(rewriter.out);
-    rewriter.appendTheRest();
-    return String.join("\n", rewriter.out) + "\n";
+    Collections.reverse(out);
+    appendTheRest();
+    return String.join("\n", out) + "\n";
   }
 
   private void want(Wanted one) {
@@ -50,9 +56,9 @@ final class Rewriter {
   }
 
   private void revise(ConfigLine line) {
-    Parsed parsed;
+    Parsed parsed = parsedLastTime.get(line.text());
     try {
-      parsed = StatementParser.parse(line, Origin.MAIN_FILE);
+      parsed = parsed != null ? parsed : StatementParser.parse(line, Origin.MAIN_FILE);
     } catch (ConfigException editedSinceTheStart) {
       out.add("# ??? " + line.text());
       return;
@@ -61,6 +67,7 @@ final class Rewriter {
       out.add(line.text());
       return;
     }
+    parsedThisTime.put(line.text(), parsed);
     Statement old = parsed.statement();
     Wanted replacement = unplaced.remove(old.key());
     if (replacement == null && !old.is(Trait.SAVED)) {

@@ -3,6 +3,7 @@ package dev.picket.sentinel.state;
 import dev.picket.resp.config.ConfigException;
 import dev.picket.resp.config.ConfigLine;
 import dev.picket.resp.config.ConfigText;
+import dev.picket.resp.link.Address;
 import dev.picket.resp.text.Text;
 import dev.picket.sentinel.config.ConfigReader;
 import dev.picket.sentinel.config.Directive.Trait;
@@ -12,7 +13,6 @@ import dev.picket.sentinel.config.Settings;
 import dev.picket.sentinel.config.Statement;
 import dev.picket.sentinel.config.Statement.Origin;
 import dev.picket.sentinel.config.Statement.Subject;
-import dev.picket.sentinel.config.StatementParser;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -30,13 +30,11 @@ import org.jspecify.annotations.Nullable;
  * time.
  */
 public final class Store {
-  private static final List<ConfigLine> STATE_FILE_HEADER =
-      ConfigText.lines("", "# Picket's state. It is replaced at every save, so do not edit it.");
-
   private final Path mainFile;
   private final Settings settings;
   private final List<String> notes = new ArrayList<>();
   private final Set<Subject> outranked = new HashSet<>();
+  private final Rewriter rewriter = new Rewriter();
   private Settings fixed;
   private @Nullable Path stateFile;
   private @Nullable Path obsoleteStateFile;
@@ -120,16 +118,19 @@ public final class Store {
     Path file =
         named != null ? named : settings.dir().resolve("picket-" + settings.peerPort() + ".state");
     boolean used = named != null || !isRewritable(mainFile);
-    List<Statement> lines = Files.exists(file) ? readStateFile(file) : List.of();
     if (named != null && isSameFile(named, mainFile)) {
       throw new ConfigException("'sentinel state-config-file' must not name the config file.");
     }
-    if (named == null && belongsToAnother(lines, used)) {
+    boolean planted = named == null && StateFile.mayBePlanted(file);
+    List<Statement> lines = planted ? List.of() : StateFile.read(file);
+    if (planted || (named == null && belongsToAnother(lines, used))) {
       if (used) {
         throw new ConfigException(
             file
-                + " holds the state of another config file. Give this sentinel a 'dir' or a"
-                + " 'sentinel state-config-file' of its own.");
+                + (planted
+                    ? " belongs to another user."
+                    : " holds the state of another config file.")
+                + " Give this sentinel a 'dir' or a 'sentinel state-config-file' of its own.");
       }
       return;
     }
@@ -141,20 +142,6 @@ public final class Store {
       obsoleteStateFile = file;
     }
     Overlay.apply(lines, settings, notes::add);
-  }
-
-  private static List<Statement> readStateFile(Path file) throws ConfigException {
-    List<Statement> statements = new ArrayList<>();
-    for (ConfigLine line : ConfigReader.linesOf(file)) {
-      StatementParser.Parsed parsed = StatementParser.parse(line, Origin.STATE);
-      if (parsed != null) {
-        if (!parsed.statement().is(Trait.SAVED)) {
-          throw parsed.statement().error("This directive does not belong in a state file.");
-        }
-        statements.add(parsed.statement());
-      }
-    }
-    return statements;
   }
 
   /** A config file that needs a state file may take over that of one which has been moved away. */
@@ -194,6 +181,14 @@ public final class Store {
     return List.copyOf(notes);
   }
 
+  /** Whether a file that cannot be rewritten gives this very host for the master. */
+  public boolean isFixed(String master, Address address) {
+    return fixed
+        .find(Directives.MONITOR, master)
+        .filter(line -> line.arg(1).equals(address.host()))
+        .isPresent();
+  }
+
   public Path mainFile() {
     return mainFile;
   }
@@ -216,7 +211,7 @@ public final class Store {
     if (stateFile == null && before.length > 0) {
       lastMainLines = ConfigText.lines(mainFile.toString(), ConfigText.decode(before));
     }
-    String text = Rewriter.rewrite(stateFile == null ? lastMainLines : STATE_FILE_HEADER, lines);
+    String text = rewriter.rewrite(stateFile == null ? lastMainLines : StateFile.HEADER, lines);
     if (text.length() > ConfigText.MAX_FILE_BYTES) {
       throw new IOException("the file would be too large to load");
     }

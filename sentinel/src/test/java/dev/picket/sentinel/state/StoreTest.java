@@ -4,6 +4,7 @@ import static dev.picket.sentinel.state.Runs.failedOver;
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.picket.failover.SavedMaster;
 import dev.picket.resp.link.Address;
@@ -239,6 +240,20 @@ class StoreTest {
     runs.save(state, state.masters().get(0));
     assertThat(dir.resolve("picket-26379.state")).doesNotExist();
     assertThat(runs.main()).content().contains("monitor m 10.0.0.1 6380 2", Runs.ID);
+  }
+
+  @Test
+  void aStateFileThatAnotherUserPutInASharedDirectoryIsNotRead() throws Exception {
+    assumeTrue(System.getProperty("user.name").equals("root"), "only root can give a file away");
+    Path planted = Files.writeString(dir.resolve("picket-26379.state"), MONITOR);
+    Files.setAttribute(planted, "unix:uid", 12345);
+    Files.setPosixFilePermissions(dir, PosixFilePermissions.fromString("rwxrwxrwx"));
+    runs.write("");
+    assertThat(runs.start().masters()).isEmpty();
+    runs.writeReadOnly("");
+    assertThatThrownBy(runs::start).hasMessageContaining("belongs to another user");
+    Files.setAttribute(planted, "unix:uid", 0);
+    assertThat(runs.start().masters()).hasSize(1);
   }
 
   @Test
