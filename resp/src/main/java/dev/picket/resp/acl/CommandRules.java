@@ -21,7 +21,7 @@ final class CommandRules {
     boolean covers(Guarded command) {
       String name = command.fullName();
       return target.startsWith("@")
-          ? Category.parse(target.substring(1)).filter(command.categories()::contains).isPresent()
+          ? Category.parse(target.substring(1)).filter(command::fallsUnder).isPresent()
           : name.equals(target) || name.startsWith(target + "|");
     }
   }

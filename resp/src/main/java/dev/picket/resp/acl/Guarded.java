@@ -2,14 +2,14 @@ package dev.picket.resp.acl;
 
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 
 /** What access control needs to know about a command or subcommand. */
 public interface Guarded {
   /** The original name in lower case, whatever it was renamed to: {@code client|kill}. */
   String fullName();
 
-  Set<Category> categories();
+  /** Whether a rule for the category applies. One for a command reaches all its subcommands. */
+  boolean fallsUnder(Category category);
 
   boolean hasSubcommands();
 

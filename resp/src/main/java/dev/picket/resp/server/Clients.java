@@ -24,7 +24,8 @@ import java.util.Optional;
  */
 public final class Clients {
   private static final int PLAIN_CONNECTION_BYTES = 3 * 1024;
-  private static final int TLS_CONNECTION_BYTES = 24 * 1024;
+  private static final int TLS_CONNECTION_BYTES = 48 * 1024;
+  private static final long TURN_NANOS = 5_000_000;
   private static final int RESERVED_DESCRIPTORS = 4096;
   private static final long DROP_LOG_PERIOD_MILLIS = 1000;
 
@@ -42,6 +43,7 @@ public final class Clients {
   private long connectionBytes;
   private long bufferBytes;
   private boolean evicting;
+  private int waitingForTime;
   private long nextDropLogMillis;
 
   Clients(Server server, ServerOptions options, long heapBytes) {
@@ -85,7 +87,7 @@ public final class Clients {
               + " Set a password, or set protected-mode no, and restart.");
     } else {
       if (tls) {
-        channel.pipeline().addLast(server.tls().serverHandler());
+        HandshakeThrottle.install(channel, server.tls().serverHandler());
       }
       Connection connection = new Connection(server, channel, endpoints, ++lastId);
       byId.put(lastId, connection.client());
@@ -123,6 +125,15 @@ public final class Clients {
       }
       evicting = false;
     }
+  }
+
+  /** How long one client may run commands: busy ones share a turn of the loop between them. */
+  long timeSliceNanos() {
+    return TURN_NANOS / (1 + waitingForTime);
+  }
+
+  void countWaitingForTime(int change) {
+    waitingForTime += change;
   }
 
   void logDrop(Client client, String reason) {

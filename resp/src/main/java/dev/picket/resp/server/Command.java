@@ -33,6 +33,7 @@ public final class Command implements Guarded {
   private final EnumSet<Category> categories = EnumSet.noneOf(Category.class);
   private final List<Command> subcommands = new ArrayList<>();
   private final NameIndex subcommandIndex = new NameIndex();
+  private @Nullable Command parent;
   private String fullName;
   private Channels channels = Channels.NONE;
   private List<String> tips = List.of();
@@ -65,7 +66,7 @@ public final class Command implements Guarded {
         });
   }
 
-  /** Adds subcommands, which inherit nothing. HELP is added by itself, and lists them. */
+  /** Adds subcommands, which inherit no flags. HELP is added by itself, and lists them. */
   public Command subcommands(List<Command> added) {
     if (subcommands.isEmpty()) {
       adopt(of("help", 2, this::help).flags(Flag.LOADING, Flag.STALE).help("", "Show this list."));
@@ -78,6 +79,7 @@ public final class Command implements Guarded {
     if (!subcommandIndex.add(subcommand.fullName, subcommand)) {
       throw new IllegalArgumentException("duplicate subcommand " + subcommand.fullName);
     }
+    subcommand.parent = this;
     subcommand.fullName = fullName + "|" + subcommand.fullName;
     subcommands.add(Math.max(0, subcommands.size() - 1), subcommand);
   }
@@ -143,6 +145,10 @@ public final class Command implements Guarded {
   }
 
   @Override
+  public boolean fallsUnder(Category category) {
+    return categories().contains(category) || (parent != null && parent.fallsUnder(category));
+  }
+
   public Set<Category> categories() {
     EnumSet<Category> all = EnumSet.copyOf(categories);
     all.add(has(Flag.FAST) ? Category.FAST : Category.SLOW);

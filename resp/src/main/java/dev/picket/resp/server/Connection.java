@@ -10,9 +10,11 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
+import io.netty.handler.codec.DecoderException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.function.Consumer;
+import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,8 +29,7 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
   private static final int MAX_UNREAD_REPLY_BYTES = 256 * 1024;
   private static final int MAX_BACKLOG_BYTES = 4 << 20;
   private static final int MAX_UNAUTHENTICATED_BACKLOG_BYTES = 64 * 1024;
-  private static final long TIME_SLICE_NANOS = 5_000_000;
-  private static final int COMMANDS_PER_CLOCK_CHECK = 16;
+  private static final int COMMANDS_PER_CLOCK_CHECK = 8;
   private static final int MAX_STUCK_SECONDS = 10;
 
   private final Server server;
@@ -129,7 +130,7 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
   }
 
   private boolean yieldIfOverTime(long startNanos) {
-    if (System.nanoTime() - startNanos > TIME_SLICE_NANOS) {
+    if (System.nanoTime() - startNanos > server.clients().timeSliceNanos()) {
       // A timer, unlike a queued task, lets the loop poll its sockets first.
       resumeAfter(1);
     }
@@ -143,12 +144,14 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
   private void resumeAfter(long delayMillis) {
     if (!resuming) {
       resuming = true;
+      server.clients().countWaitingForTime(1);
       server.loop().after(delayMillis, this::resume);
     }
   }
 
   private void resume() {
     resuming = false;
+    server.clients().countWaitingForTime(-1);
     long startNanos = System.nanoTime();
     client.activeAtMillis = server.loop().nowMillis();
     do {
@@ -299,8 +302,11 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
 
   @Override
   public void exceptionCaught(ChannelHandlerContext context, Throwable failure) {
+    if (!closed && (failure instanceof DecoderException || failure instanceof SSLException)) {
+      drop("TLS failed: " + Sockets.describe(failure));
+    }
     abort();
-    if (failure instanceof IOException || failure.getCause() instanceof IOException) {
+    if (failure instanceof IOException || failure instanceof DecoderException) {
       String cause = Sockets.describe(failure);
       server.log().write(Level.VERBOSE, "Lost client " + endpoints.remote() + ": " + cause);
     } else {
