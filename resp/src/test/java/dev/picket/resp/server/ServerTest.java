@@ -1,0 +1,166 @@
+package dev.picket.resp.server;
+
+import static dev.picket.resp.server.Rig.talk;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import dev.picket.resp.acl.User;
+import dev.picket.resp.codec.RespWriter;
+import dev.picket.resp.text.Text;
+import java.io.IOException;
+import java.net.Socket;
+import java.net.UnixDomainSocketAddress;
+import java.nio.ByteBuffer;
+import java.nio.channels.SocketChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.List;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+@Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+class ServerTest {
+  @AutoClose private final Rig rig = new Rig();
+  @TempDir Path dir;
+
+  ServerTest() throws IOException {}
+
+  private long counter(Server server, String name) {
+    return Long.parseLong(rig.onLoop(server::info).get(name));
+  }
+
+  @Test
+  void aDeferredReplyKeepsItsPlaceEvenAfterTheClientHasStoppedSending() throws Exception {
+    rig.start(dir);
+    Socket client = rig.connect();
+    talk(client, "PING|LATER|PING x|", "+PONG|");
+    client.shutdownOutput();
+    talk(rig.connect(), "PING|", "+PONG|");
+    rig.owed.take().complete(RespWriter::ok);
+    assertThat(Text.of(client.getInputStream().readAllBytes())).isEqualTo("+OK\r\n$1\r\nx\r\n");
+  }
+
+  @Test
+  void aFailingHandlerCostsOneReply() throws Exception {
+    rig.start(dir);
+    talk(rig.connect(), "BUG|PING|", "-ERR internal error; see the server's log|+PONG|");
+    assertThat(rig.failures.remove(0)).isInstanceOf(IndexOutOfBoundsException.class);
+  }
+
+  @Test
+  void aPauseHoldsClientsButNotPeers() throws Exception {
+    Server server = rig.start(dir);
+    Socket client = rig.connect();
+    talk(client, "CLIENT PAUSE 600000|PING|PING x|", "+OK|");
+    talk(rig.connect(), "PEER|", "+OK|");
+    await().until(() -> counter(server, "blocked_clients") == 1);
+    rig.loop.execute(server.pause()::end);
+    talk(client, "", "+PONG|$1|x|");
+  }
+
+  @Test
+  void onlyOrdinaryClientsTimeOut() throws Exception {
+    rig.start(dir, "timeout 1");
+    Socket peer = rig.connect();
+    talk(peer, "PEER|", "+OK|");
+    Socket subscriber = rig.connect();
+    talk(subscriber, "SUBSCRIBE a|", "*3|$9|subscribe|$1|a|:1|");
+    assertThat(rig.connect().getInputStream().read()).isEqualTo(-1);
+    talk(peer, "PING|", "+PONG|");
+    talk(subscriber, "PING|", "*2|$4|pong|$0||");
+  }
+
+  @Test
+  void aClientThatReadsLateGetsEveryReplyWithoutThemPilingUp() throws Exception {
+    Server server = rig.start(dir);
+    Socket client = rig.connect();
+    talk(client, "BIG|".repeat(2000), "");
+    await().until(() -> counter(server, "client_recent_max_output_buffer") > 0);
+    assertThat(counter(server, "client_recent_max_output_buffer")).isLessThan(1 << 20);
+    client.getInputStream().skipNBytes(2000L * (100_000 + "$100000\r\n\r\n".length()));
+    talk(client, "PING|", "+PONG|");
+  }
+
+  @Test
+  void clientsThatTogetherHoldTooMuchAreDroppedLargestFirst() throws Exception {
+    Server server = rig.start(dir);
+    Socket modest = rig.connect();
+    talk(modest, "*1|$4|PI", "");
+    for (int i = 0; i < 12; i++) {
+      try {
+        talk(rig.connect(), "*2|$4|PING|$3000000|" + "x".repeat(2_000_000), "");
+      } catch (IOException dropped) {
+        break;
+      }
+    }
+    await().until(() -> counter(server, "evicted_clients") > 0);
+    talk(modest, "NG|", "+PONG|");
+  }
+
+  @Test
+  void aSlowSubscriberIsCutOff() throws Exception {
+    Server server = rig.start(dir, "client-output-buffer-limit pubsub 1mb 0 0");
+    talk(rig.connect(), "PSUBSCRIBE *|", "*3|$10|psubscribe|$1|*|:1|");
+    String message = "x".repeat(500_000);
+    await().until(() -> rig.onLoop(() -> server.pubSub().publish("a", message)) == 0);
+    assertThat(rig.log).anyMatch(line -> line.contains("client-output-buffer-limit"));
+  }
+
+  @Test
+  void renamedCommandsKeepTheirAclNames() throws Exception {
+    rig.start(
+        dir, "rename-command PING pong", "rename-command acl \"\"", "user default on nopass +ping");
+    talk(
+        rig.connect(),
+        "PONG|PING|ACL|",
+        "+PONG|-ERR unknown command 'PING', with args beginning with: |"
+            + "-ERR unknown command 'ACL', with args beginning with: |");
+  }
+
+  @Test
+  void usersSurviveBeingWrittenToAConfig() throws Exception {
+    Server first =
+        rig.start(
+            dir, "requirepass x", "user \"it's\" on >p %R~a &b* +@all -@admin (+peer ~k) # c");
+    List<String> lines = first.acl().configLines();
+    Server second = rig.create(dir, lines.toArray(String[]::new));
+    second.acl().loadConfigured();
+    assertThat(second.acl().configLines()).isEqualTo(lines);
+    assertThat(second.acl().authenticate("it's", Text.bytes("p")).map(User::name)).contains("it's");
+    assertThat(second.acl().authenticate("default", Text.bytes("p"))).isEmpty();
+  }
+
+  @Test
+  void aMistypedRuleIsAnErrorThatDoesNotRepeatIt() {
+    assertThatThrownBy(() -> rig.start(dir, "user a on #hunter2 -@admin"))
+        .hasMessageContaining("must be exactly 64 characters")
+        .hasMessageNotContaining("hunter2");
+  }
+
+  @Test
+  void aUnixSocketHasItsModeAndIsServed() throws Exception {
+    rig.start(dir, "port 0", "unixsocket s", "unixsocketperm 760", "protected-mode yes");
+    Path path = dir.resolve("s");
+    assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(path)))
+        .isEqualTo("rwxrw----");
+    try (SocketChannel channel = SocketChannel.open(UnixDomainSocketAddress.of(path))) {
+      channel.write(ByteBuffer.wrap(Text.bytes("CLIENT INFO\r\n")));
+      ByteBuffer reply = ByteBuffer.allocate(1000);
+      channel.read(reply);
+      assertThat(Text.of(reply.array())).contains("addr=" + path + ":0", "flags=U");
+    }
+  }
+
+  @Test
+  void anOptionalAddressMayBeAbsentButAPortMayNotBeTaken() throws Exception {
+    rig.start(dir, "bind 127.0.0.1 -192.0.2.1");
+    talk(rig.connect(), "PING|", "+PONG|");
+    assertThatThrownBy(() -> rig.start(dir, "bind -127.0.0.1"))
+        .hasMessageStartingWith("Failed listening on port " + rig.port + " (TCP), aborting.");
+    assertThatThrownBy(() -> rig.start(dir, "port 0")).hasMessageContaining("not listen anywhere");
+  }
+}
