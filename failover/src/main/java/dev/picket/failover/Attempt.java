@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param turn how many times a driver has taken it over, itself included
  * @param from the master that it replaces
- * @param history the replication history whose writes it keeps
+ * @param history the replication history whose writes it keeps; once announced, the new master's
  * @param favourite the replica that should end up as master, if that is settled
  * @param target the replica chosen for promotion, from {@link Phase#PROMOTING} on
  */
@@ -82,8 +82,17 @@ record Attempt(
         MasterRecord.bounded(others));
   }
 
-  Attempt announced() {
+  Attempt announced(History continued) {
     return new Attempt(
-        epoch, kind, Phase.REPOINTING, driver, turn, from, history, favourite, target, passedOver);
+        epoch,
+        kind,
+        Phase.REPOINTING,
+        driver,
+        turn,
+        from,
+        continued,
+        favourite,
+        target,
+        passedOver);
   }
 }

@@ -2,6 +2,7 @@ package dev.picket.failover;
 
 import dev.picket.monitor.Configuration;
 import dev.picket.monitor.EventType;
+import dev.picket.monitor.History;
 import dev.picket.monitor.Watch;
 import dev.picket.resp.link.Address;
 import java.util.List;
@@ -143,6 +144,11 @@ final class Driver {
       this.found = journal.record();
     }
 
+    /** The replication history whose writes a failover started now would keep. */
+    History history() {
+      return survey.history(found == null ? null : found.knownHistory());
+    }
+
     /** Starts a new failover, provided that its reason still holds at the commit. */
     void start(Plan plan, BooleanSupplier stillDue) {
       if (!isCurrent() || !stillDue.getAsBoolean()) {
@@ -158,7 +164,7 @@ final class Driver {
               watch.context().myId(),
               0,
               links.master().address(),
-              survey.history(),
+              history(),
               plan.favourite(),
               null,
               List.of());
@@ -219,7 +225,8 @@ final class Driver {
           });
     }
 
-    private boolean isCurrent() {
+    /** Whether the master is still the one that the bid began with. */
+    boolean isCurrent() {
       return !links.isClosed() && watch.latest().equals(configuration);
     }
 

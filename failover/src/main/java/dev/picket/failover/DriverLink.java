@@ -97,6 +97,7 @@ final class DriverLink implements Dialer.Listener {
   }
 
   void promote() {
+    freezeSent = false;
     changeRole("NO", "ONE");
     dropClients();
     saveRole();

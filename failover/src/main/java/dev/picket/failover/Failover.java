@@ -38,8 +38,7 @@ final class Failover {
   private void choose() {
     ServerInfo master = turn.links.master().info();
     boolean masterFrozen = master != null && master.isFrozen();
-    Selection selection =
-        survey.select(master != null && masterFrozen ? master.history() : attempt.history());
+    Selection selection = survey.select(survey.historyOf(attempt));
     Selection.Candidate furthest = selection.furthest().orElse(null);
     Optional<String> obstacle =
         attempt.kind().isAutomatic()

@@ -4,12 +4,12 @@ import dev.picket.monitor.History;
 import dev.picket.monitor.ServerInfo;
 import java.util.Comparator;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Works out which replication history is the group's when the master cannot be asked. */
 final class Lineage {
   private static final History UNKNOWN = new History("", 0, "", -1);
-  private static final long ROUNDING_MILLIS = 2_000;
 
   private Lineage() {}
 
@@ -30,16 +30,13 @@ final class Lineage {
     List<ServerInfo> synced =
         followers.stream()
             .filter(info -> info.linkDownSeconds() >= 0)
-            .sorted(Comparator.comparingLong(ServerInfo::linkDownSeconds))
+            .sorted(Comparator.comparingLong(ServerInfo::secondsSinceMasterHeard))
             .toList();
     History history = seen;
-    if (!synced.isEmpty()) {
-      ServerInfo latest = synced.get(0);
-      boolean heardMasterLater = latest.linkDownSeconds() * 1000 + ROUNDING_MILLIS < seenAgeMillis;
-      if (seen == null
-          || synced.stream().noneMatch(info -> info.history().positionIn(seen).isPresent())
-          || (heardMasterLater && latest.history().positionIn(seen).isEmpty())) {
-        history = latest.history();
+    for (ServerInfo info : synced) {
+      if (seen == null || isLater(info, seen, seenAgeMillis, followers, others)) {
+        history = info.history();
+        break;
       }
     }
     if (history == null) {
@@ -60,6 +57,33 @@ final class Lineage {
     return history;
   }
 
+  /** Whether a replica got its history from the master after a restart that nobody here saw. */
+  private static boolean isLater(
+      ServerInfo replica,
+      History seen,
+      long seenAgeMillis,
+      List<ServerInfo> followers,
+      List<ServerInfo> others) {
+    List<ServerInfo> related =
+        Stream.concat(followers.stream(), others.stream())
+            .filter(info -> info.history().positionIn(seen).isPresent())
+            .toList();
+    if (related.isEmpty() || related.contains(replica)) {
+      return related.isEmpty();
+    }
+    long heard = replica.secondsSinceMasterHeard();
+    // A link that is down may last have been up to another master, so a tie does not do for it.
+    long margin = replica.linkUp() ? 0 : 1;
+    // A restart from an append-only file keeps the keys. One that lost most of them is no sequel.
+    return (heard + 1) * 1000 <= seenAgeMillis
+        && related.stream()
+            .filter(info -> !info.isMaster() && info.linkDownSeconds() >= 0)
+            .allMatch(
+                info ->
+                    info.secondsSinceMasterHeard() >= heard + margin
+                        && replica.keys() >= info.keys() / 2);
+  }
+
   /**
    * Whether following this master would wipe data from the replica that the master lost in a
    * restart. It needs no memory of the restart, so it also holds for a sentinel that missed it.
@@ -68,10 +92,11 @@ final class Lineage {
     if (replica.isMaster() || replica.linkUp() || !master.lacksDataOf(replica)) {
       return false;
     }
+    boolean startedEmpty = master.history().previousId().isEmpty();
     if (replica.linkDownSeconds() < 0) {
-      return master.history().previousId().isEmpty()
-          && master.uptimeSeconds() <= replica.uptimeSeconds() + 1;
+      return startedEmpty && master.uptimeSeconds() <= replica.uptimeSeconds() + 1;
     }
-    return master.uptimeSeconds() <= replica.linkDownSeconds() + 1;
+    return (startedEmpty || replica.history().positionIn(master.history()).isPresent())
+        && master.uptimeSeconds() <= replica.linkDownSeconds() + 1;
   }
 }

@@ -1,6 +1,7 @@
 package dev.picket.failover;
 
 import dev.picket.monitor.Configuration;
+import dev.picket.monitor.History;
 import dev.picket.resp.link.Address;
 import java.util.Collection;
 import java.util.List;
@@ -49,6 +50,17 @@ record MasterRecord(
 
   Configuration configuration() {
     return new Configuration(master, configEpoch);
+  }
+
+  /** The master's replication history when a failover last looked at it. */
+  @Nullable History knownHistory() {
+    Attempt latest = attempt == null ? last : attempt;
+    if (latest == null || latest.epoch() < configEpoch) {
+      return null;
+    }
+    return master.equals(latest.isAnnounced() ? latest.target() : latest.from())
+        ? latest.history()
+        : null;
   }
 
   MasterRecord withWatchers(Collection<String> ids) {

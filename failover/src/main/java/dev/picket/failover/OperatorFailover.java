@@ -48,7 +48,7 @@ final class OperatorFailover {
   }
 
   private void decide() {
-    Selection selection = bid.survey.select(bid.survey.history());
+    Selection selection = bid.survey.select(bid.history());
     Optional<Selection.Candidate> target = target(selection);
     String obstacle = obstacleToCoordination();
     if (target.isEmpty()) {

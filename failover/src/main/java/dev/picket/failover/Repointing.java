@@ -147,7 +147,11 @@ final class Repointing {
     if (overdue) {
       turn.emit(EventType.RECONF_SENT_TIMEOUT, link);
     }
-    boolean givenUp = overdue || !link.isOpen() || link.refusal() != null || link.server().isDown();
+    boolean givenUp =
+        overdue
+            || !link.isOpen()
+            || link.refusal() != null
+            || (!link.isSettled() && link.server().isDown());
     if (givenUp) {
       unfinished.add(link.address());
     }

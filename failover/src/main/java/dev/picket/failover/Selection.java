@@ -84,9 +84,7 @@ record Selection(List<Candidate> ranked, List<Attempt.PassedOver> ineligible) {
 
   private static Candidate place(Address address, ServerInfo info, History history) {
     OptionalLong position = info.history().positionIn(history);
-    // A deposed master has gone its own way, for who knows how long: it is a last resort.
-    boolean deposed = info.isMaster() && history.descendsFrom(info.history());
-    return position.isPresent() && !deposed
+    return position.isPresent()
         ? new Candidate(address, info, true, position.getAsLong())
         : new Candidate(address, info, false, info.history().offset());
   }
@@ -99,8 +97,14 @@ record Selection(List<Candidate> ranked, List<Attempt.PassedOver> ineligible) {
     if (info.priority() == 0) {
       return Rejection.PRIORITY_ZERO;
     }
-    boolean neverLinked = info.isMaster() ? !candidate.onHistory() : info.linkDownSeconds() < 0;
-    if (neverLinked && info.keys() == 0) {
+    // A former master that restarted empty may have taken a few writes, but has none of the
+    // group's.
+    boolean startedEmpty =
+        info.isMaster()
+            && !candidate.onHistory()
+            && info.loadedNothing()
+            && info.history().previousId().isEmpty();
+    if (startedEmpty || (info.linkDownSeconds() < 0 && info.keys() == 0)) {
       return Rejection.NEVER_SYNCED;
     }
     return info.linkDownSeconds() * 1000 > longestCutMillis ? Rejection.CUT_OFF : null;

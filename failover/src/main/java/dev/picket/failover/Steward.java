@@ -174,15 +174,18 @@ final class Steward {
 
   private void startIfItCouldSucceed(Driver.Bid bid) {
     Survey survey = bid.survey;
-    if (survey.masterObjects()) {
+    if (!bid.isCurrent() || survey.masterObjects()) {
       bid.withdraw(Driver.Outcome.NOT_STARTED);
       return;
     }
     boolean lostData = survey.masterLostData();
-    Selection selection = survey.select(survey.history());
+    Selection selection = survey.select(bid.history());
     Optional<String> obstacle = survey.obstacle(selection, lostData);
     // Even with nobody to promote, there may be data to shield or a frozen master to restore.
-    if (obstacle.isEmpty() || survey.masterIsFrozen() || (lostData && hasExposedReplica(bid))) {
+    if (obstacle.isEmpty()
+        || survey.masterIsFrozen()
+        || survey.masterIsLastResort()
+        || (lostData && hasExposedReplica(bid))) {
       Attempt.Kind kind = lostData ? Attempt.Kind.MASTER_LOST_DATA : Attempt.Kind.MASTER_DOWN;
       bid.start(
           new Driver.Plan(kind, null), () -> watch.isAgreedDown() && !watch.monitor().isTilted());

@@ -21,7 +21,7 @@ record Survey(Watch watch, DriverLinks links) {
         && master != null
         && master.isMaster()
         && !master.loading()
-        && !masterLostData();
+        && !watch.hasLostData();
   }
 
   /** Whether the master's answer to the last probe calls an automatic failover off. */
@@ -30,7 +30,9 @@ record Survey(Watch watch, DriverLinks links) {
     if (!links.master().isAlive() || master == null) {
       return links.master().isAlive();
     }
-    return master.loading() ? watch.settings().rebootDownAfterMillis == 0 : masterIsWell();
+    return master.loading()
+        ? watch.settings().rebootDownAfterMillis == 0
+        : masterIsWell() && !masterLostData();
   }
 
   boolean masterLostData() {
@@ -48,15 +50,51 @@ record Survey(Watch watch, DriverLinks links) {
     return master != null && master.isFrozen();
   }
 
-  History history() {
+  /** Whether the master has turned replica in a group that holds no data at all. */
+  boolean masterIsLastResort() {
+    ServerInfo master = links.master().info();
+    return master != null
+        && !master.isMaster()
+        && !master.linkUp()
+        && links.replicas().stream()
+            .allMatch(link -> link.info() != null && link.info().keys() == 0);
+  }
+
+  /**
+   * The history whose writes a new failover has to keep.
+   *
+   * @param logged the history that the log knows, for a sentinel that never saw the master's
+   */
+  History history(@Nullable History logged) {
     ServerInfo master = links.master().info();
     if (master != null && (masterIsWell() || master.isFrozen())) {
       return master.history();
     }
-    History seen = watch.history();
-    if (seen != null && watch.hasLostData()) {
+    History own = watch.history();
+    History seen = own == null ? logged : own;
+    // A replica that shares it may come into reach later, so it is not dropped for want of one.
+    if (seen != null
+        && (watch.hasLostData()
+            || replicaInfos().stream()
+                .allMatch(info -> info.history().positionIn(seen).isEmpty()))) {
       return seen;
     }
+    return inferHistory(
+        seen, own == null ? Long.MAX_VALUE : watch.master().link().lastValidReplyAgeMillis());
+  }
+
+  /** The history of a failover under way: a master that is alive may have moved it on. */
+  History historyOf(Attempt attempt) {
+    ServerInfo master = links.master().info();
+    if (master != null && master.isFrozen()) {
+      return master.history();
+    }
+    return attempt.kind() == Attempt.Kind.MASTER_LOST_DATA || masterLostData()
+        ? attempt.history()
+        : inferHistory(attempt.history(), attempt.turn() == 0 ? 0 : Long.MAX_VALUE);
+  }
+
+  private History inferHistory(@Nullable History seen, long seenAgeMillis) {
     List<ServerInfo> followers = new ArrayList<>();
     List<ServerInfo> others = new ArrayList<>();
     for (ServerInfo info : replicaInfos()) {
@@ -64,7 +102,7 @@ record Survey(Watch watch, DriverLinks links) {
       boolean follows = info.isFrozen() || (upstream != null && watch.isMaster(upstream));
       (follows ? followers : others).add(info);
     }
-    return Lineage.of(seen, watch.master().link().lastValidReplyAgeMillis(), followers, others);
+    return Lineage.of(seen, seenAgeMillis, followers, others);
   }
 
   Selection select(History history) {

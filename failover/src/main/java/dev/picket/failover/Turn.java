@@ -2,6 +2,7 @@ package dev.picket.failover;
 
 import dev.picket.monitor.Configuration;
 import dev.picket.monitor.EventType;
+import dev.picket.monitor.History;
 import dev.picket.monitor.Report;
 import dev.picket.monitor.ServerInfo;
 import dev.picket.monitor.Watch;
@@ -133,11 +134,16 @@ final class Turn {
           emit(EventType.STATE_SEND_PROMOTION, target);
           emit(EventType.STATE_WAIT_PROMOTION, target);
           survey.explain(passedOver);
-          links.await(
-              () -> target.isSettled() || target.server().isDown(),
-              Math.max(millisLeft(), Limits.step(watch)),
-              () -> confirm(target));
+          links.awaitReplies(List.of(target), () -> awaitSlowPromotion(target));
         });
+  }
+
+  /** Saving its new role can take a server with a slow disk a while. */
+  private void awaitSlowPromotion(DriverLink target) {
+    links.await(
+        () -> target.isSettled() || target.server().isDown(),
+        Math.max(0, millisLeft()),
+        () -> confirm(target));
   }
 
   private void confirm(DriverLink target) {
@@ -145,7 +151,7 @@ final class Turn {
     if (info != null && info.isMaster()) {
       emit(EventType.PROMOTED_REPLICA, target);
       reach(CrashPoint.AFTER_PROMOTION);
-      announce(target);
+      announce(target, info.history());
     } else if (target.isLost()) {
       breakOff("the connection to the chosen replica was lost");
     } else {
@@ -156,13 +162,13 @@ final class Turn {
     }
   }
 
-  private void announce(DriverLink target) {
+  private void announce(DriverLink target, History history) {
     pastReturn = true;
     Configuration next = new Configuration(target.address(), attempt.epoch());
     List<Address> others =
         links.all().stream().filter(link -> !link.equals(target)).map(DriverLink::address).toList();
     commit(
-        attempt.announced(),
+        attempt.announced(history),
         record -> record.withConfiguration(next).withOwed(others),
         () -> {
           emit(EventType.STATE_RECONF_REPLICAS);
@@ -202,7 +208,7 @@ final class Turn {
         attempt.kind() == Attempt.Kind.MASTER_LOST_DATA
             || watch.hasLostData()
             || (masterInfo != null && masterInfo.loading());
-    if (master.mayBeFrozen()) {
+    if (master.mayBeFrozen() || (attempt.kind().isAutomatic() && survey.masterIsLastResort())) {
       master.promote();
     }
     if (paused || (attempt.kind() == Attempt.Kind.SWITCHOVER && attempt.turn() > 0)) {

@@ -122,6 +122,11 @@ public final class CommandLink {
     }
   }
 
+  /** Others have just seen it alive, so its silence so far proves nothing. */
+  void restartSilence() {
+    silentSinceAwake = silentSinceAwake == NOT_SILENT ? NOT_SILENT : awake.now();
+  }
+
   void send(List<String> command, Consumer<Reply> onReply) {
     connection.send(command, onReply);
   }

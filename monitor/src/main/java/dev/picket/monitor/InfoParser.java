@@ -24,6 +24,7 @@ public final class InfoParser {
           "master_host",
           "master_port",
           "master_link_status",
+          "master_last_io_seconds_ago",
           "master_link_down_since_seconds",
           "slave_priority",
           "slave_repl_offset",
@@ -105,6 +106,7 @@ public final class InfoParser {
             master ? null : new Address(text("master_host"), smallField("master_port", 0)),
             text("master_link_status").equals("up"),
             smallField("master_link_down_since_seconds", 0),
+            smallField("master_last_io_seconds_ago", 0),
             smallField("slave_priority", DEFAULT_PRIORITY),
             field("replica_announced", 1) != 0,
             List.copyOf(followers)));

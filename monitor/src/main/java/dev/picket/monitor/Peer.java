@@ -20,7 +20,7 @@ public final class Peer extends Instance {
   private boolean saidDown;
   private long verdictAt;
   private long askedAt;
-  private int reportsHeard;
+  private int withdrawals;
   private long drivingAt;
   private String votedLeader = "?";
   private long votedEpoch;
@@ -55,9 +55,13 @@ public final class Peer extends Instance {
   void heard(Report report) {
     if (report.news() == Report.News.DRIVING) {
       drivingAt = context.now();
+    } else if (report.news() == Report.News.UP && watch.isMaster(report.master())) {
+      withdrawals++;
+      heardVerdict(false, context.now());
     } else if (watch.isMaster(report.master())) {
-      reportsHeard++;
-      heardVerdict(report.news() == Report.News.DOWN, context.now());
+      // A report may have been held up for any time. Only an answer to a question has a known age.
+      askedAt = 0;
+      watch.judge(watch.master());
     }
   }
 
@@ -70,7 +74,7 @@ public final class Peer extends Instance {
   void forgetVerdict() {
     saidDown = false;
     askedAt = 0;
-    reportsHeard++;
+    withdrawals++;
   }
 
   void askVerdictIfDue() {
@@ -88,7 +92,7 @@ public final class Peer extends Instance {
 
   private void ask(long epoch, String candidate, ObjLongConsumer<String> onAnswer) {
     Address master = watch.master().announced();
-    int reportsBefore = reportsHeard;
+    int withdrawalsBefore = withdrawals;
     long sentAt = context.now();
     shared.send(
         List.of(
@@ -108,8 +112,8 @@ public final class Peer extends Instance {
               votedLeader = leader.text();
               votedEpoch = leaderEpoch.value();
             }
-            // A report travels on another link, and may be newer than this answer.
-            if (reportsHeard == reportsBefore) {
+            // A withdrawal travels on another link, and may be newer than this answer.
+            if (withdrawals == withdrawalsBefore) {
               heardVerdict(down.value() == 1, sentAt);
             }
             onAnswer.accept(leader.text(), leaderEpoch.value());

@@ -21,6 +21,7 @@ public record ServerInfo(
     @Nullable Address upstream,
     boolean linkUp,
     long linkDownSeconds,
+    long linkIdleSeconds,
     int priority,
     boolean announced,
     List<Follower> followers) {
@@ -33,6 +34,11 @@ public record ServerInfo(
 
   public boolean isMaster() {
     return upstream == null;
+  }
+
+  /** How long ago this replica last heard from a master; -1 if it never has. */
+  public long secondsSinceMasterHeard() {
+    return linkUp ? Math.max(0, linkIdleSeconds) : linkDownSeconds;
   }
 
   public boolean isFrozen() {
@@ -48,7 +54,7 @@ public record ServerInfo(
     if (history.previousId().isEmpty()) {
       return loadedNothing;
     }
-    // A snapshot records the replication id and offset at which it was taken.
-    return history.descendsFrom(held) && held.offset() > history.forkOffset();
+    // A snapshot records the offset at which it was taken, and offsets run on across promotions.
+    return held.offset() > history.forkOffset() && !held.descendsFrom(history);
   }
 }

@@ -9,7 +9,7 @@ final class Verdict {
 
   private final Watch watch;
   private final Context context;
-  private final RestartCheck restart;
+  private RestartCheck restart;
   private long agreedSince = NEVER;
   private long refusedSince = NEVER;
   private boolean reportedDown;
@@ -23,6 +23,10 @@ final class Verdict {
 
   RestartCheck restart() {
     return restart;
+  }
+
+  void forgetRestart() {
+    restart = new RestartCheck(watch);
   }
 
   void review() {

@@ -190,7 +190,7 @@ public final class Watch {
     Switch next = new Switch(offered, source, drove);
     pendingSwitch = next;
     context().output().save(saved -> complete(next));
-    context().loop().after(SAVE_PATIENCE_MILLIS, () -> complete(next));
+    monitor.awake().after(SAVE_PATIENCE_MILLIS, () -> complete(next));
   }
 
   private void complete(Switch next) {
@@ -200,7 +200,10 @@ public final class Watch {
     pendingSwitch = null;
     rival = null;
     configEpoch = next.to().epoch();
-    if (!isMaster(next.to().master())) {
+    if (isMaster(next.to().master())) {
+      // It may have been away and back unseen, which would look like a restart that lost data.
+      verdict.forgetRestart();
+    } else {
       switchMaster(next);
     }
     greet();
@@ -216,6 +219,7 @@ public final class Watch {
     master.expectRole(false);
     master = known == null ? new Server(this, next.to().master(), true) : known;
     master.expectRole(true);
+    master.link().restartSilence();
     masterSince = context().now();
     verdict = new Verdict(this);
     peers().forEach(Peer::forgetVerdict);
