@@ -102,6 +102,7 @@ final class Coordinator {
 
   void peersChanged(Map<String, Address> addresses) {
     peers.heardInHellos(addresses);
+    refreshSoon();
   }
 
   void smallestDownAfter(long millis) {
@@ -217,7 +218,8 @@ final class Coordinator {
     if (holder != null && !closing) {
       holder.checkHealth();
     }
-    refreshDue = true;
+    // Only the rules for a member without a leader depend on time alone.
+    refreshDue |= position.flatMap(Position::leader).isEmpty();
     refresh();
   }
 

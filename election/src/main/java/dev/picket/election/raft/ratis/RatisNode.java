@@ -60,6 +60,8 @@ public final class RatisNode {
 
   private record Heartbeat(RaftPeerId leader, Timestamp at) {}
 
+  private record ParsedVoters(RaftConfiguration source, Voters voters) {}
+
   private final ClientId client = ClientId.randomId();
   private final Seat seat;
   private final RaftGroupId group;
@@ -69,6 +71,7 @@ public final class RatisNode {
   private final RaftServer server;
   private final RaftServer.Division division;
   private volatile @Nullable Heartbeat lastHeartbeat;
+  private volatile @Nullable ParsedVoters parsedVoters;
   private volatile boolean started;
 
   private RatisNode(
@@ -324,10 +327,18 @@ public final class RatisNode {
     return division.getRaftLog().getLastCommittedIndex();
   }
 
+  @SuppressWarnings("ReferenceEquality") // Ratis keeps one immutable object until the next change.
   private Voters voters() {
     RaftConfiguration configuration = division.getRaftConf();
-    return new Voters(
-        members(configuration.getCurrentPeers()), members(configuration.getPreviousPeers()));
+    ParsedVoters parsed = parsedVoters;
+    if (parsed == null || parsed.source() != configuration) {
+      Voters voters =
+          new Voters(
+              members(configuration.getCurrentPeers()), members(configuration.getPreviousPeers()));
+      parsed = new ParsedVoters(configuration, voters);
+      parsedVoters = parsed;
+    }
+    return parsed.voters();
   }
 
   private static Set<MemberId> members(Collection<RaftPeer> peers) {
