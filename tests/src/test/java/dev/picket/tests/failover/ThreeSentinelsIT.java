@@ -99,7 +99,7 @@ class ThreeSentinelsIT extends SharedSentinels {
   void aSuccessorFinishesTheFailoverOfADriverThatCrashed(String moment) {
     Group group = watch(group(2), NO_TIME_OUT);
     Writer writer = writer(group, PLAIN.confirmedBy(1));
-    Sentinel driver = fleet.awaitLeader();
+    Sentinel driver = onlyStarter(group);
     driver.call("SENTINEL", "SIMULATE-FAILURE", moment);
 
     group.master().kill();

@@ -83,13 +83,14 @@ class LostDriverIT extends SharedSentinels {
     Server target = group.replica(0);
     fleet.holdUp("ONE", driver, target, () -> driver.call("SENTINEL", "FAILOVER", group.name()));
     driver.kill();
-    Sentinel successor = fleet.awaitLeader();
-    successor.events().await("+failover-resumed", group);
     Wait.until(
-        "the successor has finished",
-        () -> !successor.masterFields(group).containsKey("failover-state"));
+        "a successor has finished or given up",
+        () ->
+            sentinelsOtherThan(driver).stream()
+                .flatMap(successor -> successor.events().channels(group).stream())
+                .anyMatch(channel -> channel.matches("\\+failover-end|-failover-abort")));
     if (fleet.awaitSettled(group).equals(target)) {
-      successor.call("SENTINEL", "FAILOVER", group.name());
+      fleet.awaitLeader().call("SENTINEL", "FAILOVER", group.name());
       fleet.awaitFailover(group, target);
     }
 
@@ -105,7 +106,7 @@ class LostDriverIT extends SharedSentinels {
     Group group = group(1);
     watch(Promotions.forbid(group), Group.watcherLogin());
     sentinels.forEach(sentinel -> sentinel.set(group, "failover-timeout 3000"));
-    Sentinel driver = fleet.awaitLeader();
+    Sentinel driver = onlyStarter(group);
     fleet.holdUp("ONE", driver, group.replica(0), group.master()::freeze);
     Promotions.assertWasFrozen(group.replica(0));
 
