@@ -78,6 +78,8 @@ final class Driver {
   void review() {
     if (turn != null) {
       turn.review();
+    } else if (bid != null) {
+      bid.links.recheck();
     }
   }
 
@@ -137,11 +139,30 @@ final class Driver {
     private final Configuration configuration = watch.latest();
     private Journal journal;
     private @Nullable MasterRecord found;
+    private boolean triedTheLogTwice;
 
     private Bid(Journal journal, boolean byOperator) {
       this.journal = journal;
       this.byOperator = byOperator;
       this.found = journal.record();
+    }
+
+    /** For an operator: waits out an election, then settles on the log or on doing without. */
+    void chooseJournal(Runnable then) {
+      links.await(
+          () -> standing.canCommit() || !standing.expectsLeader(),
+          Records.LEADERLESS_PATIENCE_MILLIS,
+          () -> {
+            journal = standing.canCommit() ? standing.log() : local;
+            found = journal.record();
+            Attempt other = journal.attempt();
+            if (other != null && !other.isAnnounced() && !journal.equals(local)) {
+              // What the operator wants is under way, perhaps by this bid's own late commit.
+              withdraw(Outcome.NOT_STARTED);
+            } else {
+              then.run();
+            }
+          });
     }
 
     /** The replication history whose writes a failover started now would keep. */
@@ -174,7 +195,7 @@ final class Driver {
         watch.context().saveSoon();
         commitStart(attempt, stillDue, () -> withdraw(Outcome.NOT_STARTED));
       } else if (byOperator) {
-        commitStart(attempt, stillDue, () -> startWithoutLog(plan));
+        commitStart(attempt, stillDue, () -> startAgain(plan));
       } else if (logged && standing.logSuffices()) {
         commitStart(
             attempt,
@@ -194,10 +215,17 @@ final class Driver {
       }
     }
 
-    private void startWithoutLog(Plan plan) {
-      journal = local;
-      found = local.record();
-      start(plan, () -> true);
+    /** The first silence may have been a change of leader. After a second, the log is left out. */
+    private void startAgain(Plan plan) {
+      if (triedTheLogTwice || !standing.expectsLeader()) {
+        journal = local;
+        found = local.record();
+        start(plan, () -> true);
+      } else {
+        triedTheLogTwice = true;
+        links.sleep(
+            Limits.driverSilence(watch), () -> chooseJournal(() -> start(plan, () -> true)));
+      }
     }
 
     private void commitStart(Attempt attempt, BooleanSupplier stillDue, Runnable onNoMajority) {

@@ -16,18 +16,23 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A driver's connection to one server. It is never reopened: it was opened before the commit that
- * authorises its use, so a successor, who commits later, can be sure to find it and kill it.
+ * A driver's connection to one server. It is never reopened once it has answered: it was opened
+ * before the commit that authorises its use, so a successor, who commits later, can be sure to find
+ * it and kill it.
  *
  * <p>Role changes are plain pipelines, not transactions, so that a refused extra cannot void them.
  */
 final class DriverLink implements Dialer.Listener {
+  private static final long DIAL_TIMEOUT_MILLIS = 5_000;
+
   private final Watch watch;
   private final Server server;
   private final Address address;
   private final Runnable onProgress;
   private @Nullable Link link;
   private boolean closed;
+  private int dialsLeft = 2;
+  private boolean answered;
   private boolean lost;
   private int pending;
   private boolean alive;
@@ -40,6 +45,11 @@ final class DriverLink implements Dialer.Listener {
     this.server = server;
     this.address = server.announced();
     this.onProgress = onProgress;
+  }
+
+  void dial() {
+    dialsLeft--;
+    watch.context().dialer().dial(server.address(), DIAL_TIMEOUT_MILLIS, this);
   }
 
   @Override
@@ -56,8 +66,17 @@ final class DriverLink implements Dialer.Listener {
 
   @Override
   public void closed(String cause, boolean refused) {
-    if (!closed) {
-      lost = link != null;
+    if (closed) {
+      return;
+    }
+    if (link != null && !answered && dialsLeft > 0 && server.isResponsive()) {
+      // Someone's CLIENT KILL may have hit it. No commit has happened yet, so it may be replaced.
+      link = null;
+      pending = 0;
+      dial();
+    } else {
+      // A proxy in front of a dead server accepts and then closes: that is no connection to lose.
+      lost = answered;
       close();
       onProgress.run();
     }
@@ -180,15 +199,17 @@ final class DriverLink implements Dialer.Listener {
   }
 
   private void sendAsIs(List<String> command, Consumer<Reply> onReply) {
-    if (link == null) {
+    Link sentOn = link;
+    if (sentOn == null) {
       return;
     }
     pending++;
-    link.send(
+    sentOn.send(
         command,
         reply -> {
-          pending--;
-          if (!closed) {
+          if (sentOn.equals(link)) {
+            pending--;
+            answered = true;
             onReply.accept(reply);
             if (pending == 0) {
               onProgress.run();

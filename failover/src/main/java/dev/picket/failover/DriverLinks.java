@@ -14,7 +14,6 @@ import org.jspecify.annotations.Nullable;
  * Closing them ends the work, since no further step is ever called.
  */
 final class DriverLinks {
-  private static final long DIAL_TIMEOUT_MILLIS = 5_000;
 
   private final Watch watch;
   private final List<DriverLink> links = new ArrayList<>();
@@ -38,7 +37,7 @@ final class DriverLinks {
     List<Long> patience = new ArrayList<>();
     for (DriverLink link : links) {
       patience.add(patienceMillis.applyAsLong(link.server()));
-      watch.context().dialer().dial(link.server().address(), DIAL_TIMEOUT_MILLIS, link);
+      link.dial();
     }
     waiting =
         new Wait(

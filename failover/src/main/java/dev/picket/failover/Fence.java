@@ -128,7 +128,7 @@ final class Fence {
         renewedAt = now;
         link = new DriverLink(watch, server, this::pauseIfDue);
         pausedAt = 0;
-        watch.context().dialer().dial(server.address(), PAUSE_MILLIS, link);
+        link.dial();
       }
     } else {
       pauseIfDue();

@@ -76,12 +76,10 @@ final class Lineage {
     long margin = replica.linkUp() ? 0 : 1;
     // A restart from an append-only file keeps the keys. One that lost most of them is no sequel.
     return (heard + 1) * 1000 <= seenAgeMillis
+        && related.stream().allMatch(info -> replica.keys() >= info.keys() / 2)
         && related.stream()
             .filter(info -> !info.isMaster() && info.linkDownSeconds() >= 0)
-            .allMatch(
-                info ->
-                    info.secondsSinceMasterHeard() >= heard + margin
-                        && replica.keys() >= info.keys() / 2);
+            .allMatch(info -> info.secondsSinceMasterHeard() >= heard + margin);
   }
 
   /**

@@ -30,8 +30,12 @@ final class OperatorFailover {
   }
 
   void run() {
-    boolean needsMaster = request.mode() != FailoverRequest.Mode.FORCE;
     watch.context().loop().after(ANSWER_WITHIN_MILLIS, this::accept);
+    bid.chooseJournal(this::look);
+  }
+
+  private void look() {
+    boolean needsMaster = request.mode() != FailoverRequest.Mode.FORCE;
     bid.links.open(
         server ->
             server.isMaster() && needsMaster

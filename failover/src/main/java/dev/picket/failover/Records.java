@@ -21,7 +21,7 @@ final class Records {
   private static final int MAX_CHORES_IN_FLIGHT = 16;
 
   /** After this long without a leader, a stock vote suffices where rule and fleet allow it. */
-  private static final long LEADERLESS_PATIENCE_MILLIS = 5_000;
+  static final long LEADERLESS_PATIENCE_MILLIS = 5_000;
 
   record Entry(String key, long version, MasterRecord record) {}
 

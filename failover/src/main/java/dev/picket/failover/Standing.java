@@ -11,6 +11,18 @@ record Standing(Watch watch, Records records, LogJournal log) {
     return records.hasLeader() && log.committed() != null;
   }
 
+  /** Whether a majority of the group answers, so that the lack of a leader should be brief. */
+  boolean expectsLeader() {
+    Set<String> voters = records.view().voters();
+    long inTouch =
+        1
+            + watch.peers().stream()
+                .filter(
+                    peer -> voters.contains(peer.id()) && peer.isConnected() && peer.isResponsive())
+                .count();
+    return inTouch > voters.size() / 2 && !records.isLongLeaderless();
+  }
+
   /** Whether the watchers are exactly the Raft group, so that a commit speaks for a majority. */
   boolean logSuffices() {
     MasterRecord record = log.committed();
