@@ -130,6 +130,9 @@ final class Sentinel {
     try {
       saveAtStart();
       log.write(Level.WARNING, "Sentinel ID is " + loaded.myId());
+      if (loaded.masters().isEmpty()) {
+        log.write(Level.NOTICE, "No master is monitored yet: there is no 'sentinel monitor' line");
+      }
       onLoop(
           () -> {
             raft.smallestDownAfter(
@@ -137,6 +140,8 @@ final class Sentinel {
             raft.start();
             supervisor.start(loaded.masters());
             server.start();
+            // Usually writes nothing, but starts the thread and the code that a failover waits for.
+            saver.save(saved -> {});
             return null;
           });
     } catch (IOException e) {
@@ -145,7 +150,6 @@ final class Sentinel {
     }
   }
 
-  /** Besides keeping a new id, this warms up the code that a failover will wait for. */
   private void saveAtStart() throws IOException {
     try {
       if (store.save(statements(loaded))) {
