@@ -8,6 +8,7 @@ import dev.picket.resp.codec.BinaryReply;
 import dev.picket.resp.codec.ProtocolException;
 import dev.picket.resp.codec.ReplyParser;
 import dev.picket.resp.codec.RequestParser;
+import dev.picket.resp.codec.RespWriter;
 import dev.picket.resp.config.ConfigException;
 import dev.picket.resp.config.ConfigLine;
 import dev.picket.resp.config.ConfigText;
@@ -56,6 +57,8 @@ class ParserFuzzTest {
   void configsLoadOrAreRefusedAndQuotingLosesNothing(byte[] data) {
     String text = Text.of(data);
     assertThat(Text.bytes(text)).isEqualTo(data);
+    assertThat(new RespWriter().bulk(text).toByteArray())
+        .isEqualTo(new RespWriter().bulk(data).toByteArray());
     assertThat(Words.split(Words.join(List.of(text, text)))).contains(List.of(text, text));
     assertThat(Text.printable(text)).doesNotContain("\n", "\r");
     for (ConfigLine line : ConfigText.lines("fuzz", ConfigText.decode(data))) {

@@ -56,7 +56,23 @@ public final class RespWriter {
 
   /** A bulk string, or a null one. */
   public RespWriter bulk(@Nullable String value) {
-    return value == null ? nil() : bulk(Text.bytes(value));
+    if (value == null) {
+      return nil();
+    }
+    int start = size;
+    int length = value.length();
+    header('$', length).reserve(length + 2);
+    for (int i = 0; i < length; i++) {
+      char c = value.charAt(i);
+      if (c > 0x7F) {
+        // Nearly all text is ASCII, which needs no copy. This is not, so start again.
+        size = start;
+        return bulk(Text.bytes(value));
+      }
+      buffer[size + i] = (byte) c;
+    }
+    size += length;
+    return endLine();
   }
 
   /** A number as a bulk string. */

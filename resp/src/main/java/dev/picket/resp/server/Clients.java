@@ -6,6 +6,8 @@ import dev.picket.resp.net.Sockets;
 import dev.picket.resp.text.Text;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
+import io.netty.handler.ssl.SslHandler;
+import io.netty.util.concurrent.Future;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -24,7 +26,8 @@ import java.util.Optional;
  */
 public final class Clients {
   private static final int PLAIN_CONNECTION_BYTES = 3 * 1024;
-  private static final int TLS_CONNECTION_BYTES = 48 * 1024;
+  private static final int TLS_CONNECTION_BYTES = 12 * 1024;
+  private static final int TLS_HANDSHAKE_BYTES = 64 * 1024;
   private static final long TURN_NANOS = 5_000_000;
   private static final int RESERVED_DESCRIPTORS = 4096;
   private static final long DROP_LOG_PERIOD_MILLIS = 1000;
@@ -87,15 +90,21 @@ public final class Clients {
               + " Set a password, or set protected-mode no, and restart.");
     } else {
       if (tls) {
-        HandshakeThrottle.install(channel, server.tls().serverHandler());
+        SslHandler handler = server.tls().serverHandler();
+        HandshakeThrottle.install(channel, handler);
+        reserve(TLS_HANDSHAKE_BYTES, handler.handshakeFuture());
       }
       Connection connection = new Connection(server, channel, endpoints, ++lastId);
       byId.put(lastId, connection.client());
       server.stats().connections++;
-      connectionBytes += cost;
-      channel.closeFuture().addListener(closed -> connectionBytes -= cost);
+      reserve(cost, channel.closeFuture());
       channel.pipeline().addLast(connection);
     }
+  }
+
+  private void reserve(int bytes, Future<?> until) {
+    connectionBytes += bytes;
+    until.addListener(done -> connectionBytes -= bytes);
   }
 
   /** A TLS client is not told why: the handshake is the very cost to be avoided. */
