@@ -1,0 +1,412 @@
+package dev.picket.failover;
+
+import dev.picket.resp.link.Address;
+import dev.picket.resp.link.Dialer;
+import dev.picket.resp.link.Link;
+import dev.picket.resp.link.Reply;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Consumer;
+
+/** A Redis server, as far as replication, role changes and pauses go. */
+final class ModelServer extends Host {
+  /** What a restart brings back. */
+  enum Disk {
+    NOTHING,
+    /** A snapshot from shortly before the crash, with its replication id and offset. */
+    SNAPSHOT,
+    /** Every write, but no replication id. */
+    APPEND_LOG
+  }
+
+  private static final Reply OK = new Reply.Status("OK");
+  private static final String NO_ID = "0".repeat(40);
+
+  private record State(Writes data, String id, long offset) {}
+
+  private final Invariants invariants;
+  Disk disk = Disk.APPEND_LOG;
+  int priority = 100;
+  long fullSyncMillis = 50;
+  boolean ignoresFreeze;
+  boolean deniesPause;
+  int fullSyncs;
+
+  Writes data = Writes.NONE;
+  Address upstream;
+
+  /** The connection on which it was last told whom to follow. */
+  Wire.End toldOn;
+
+  private Address savedUpstream;
+  private State snapshot;
+  private String runId;
+  private String id;
+  private String previousId;
+  private long offset;
+  private long secondOffset;
+  private long startedAt;
+  private int keysLoaded;
+  private Wire.End feed;
+  private int dials;
+  private boolean dialling;
+  private boolean linkUp;
+  private long linkDownAt;
+  private long heardAt;
+  private long pausedUntil;
+  private final List<Runnable> blocked = new ArrayList<>();
+  private long acknowledgedAt;
+
+  ModelServer(World world, Invariants invariants, Address upstream) {
+    super(world, "server", 6379);
+    this.invariants = invariants;
+    this.savedUpstream = upstream;
+  }
+
+  @Override
+  void boot() {
+    runId = newId();
+    id = newId();
+    previousId = NO_ID;
+    offset = 0;
+    secondOffset = -1;
+    upstream = savedUpstream;
+    toldOn = null;
+    Writes before = data;
+    if (disk == Disk.NOTHING || (disk == Disk.SNAPSHOT && snapshot == null)) {
+      data = Writes.NONE;
+    } else if (disk == Disk.SNAPSHOT) {
+      data = snapshot.data();
+      id = snapshot.id();
+      offset = snapshot.offset();
+      if (upstream == null) {
+        shiftId();
+      }
+    }
+    keysLoaded = data.count;
+
+    startedAt = world.now();
+    linkDownAt = 0;
+    pausedUntil = 0;
+    blocked.clear();
+    dropFeed();
+    invariants.restarted(this, data.count < before.count);
+    every(1_000, this::cron);
+    connectUpstream();
+  }
+
+  private void cron() {
+    if (world.chance(0.5)) {
+      snapshot = new State(data, id, offset);
+    }
+    if (linkUp) {
+      acknowledge();
+    } else {
+      connectUpstream();
+    }
+    if (isMaster() && world.chance(0.1)) {
+      propagate(14);
+    }
+  }
+
+  boolean isMaster() {
+    return upstream == null;
+  }
+
+  /** Its replication id, and the one before if there is one. */
+  List<String> ids() {
+    return previousId.equals(NO_ID) ? List.of(id) : List.of(id, previousId);
+  }
+
+  boolean follows(ModelServer master) {
+    return master.address.equals(upstream) && linkUp && id.equals(master.id);
+  }
+
+  /** A client's write, acknowledged at once if it is taken at all. */
+  void write() {
+    if (!isRunning() || !isMaster() || world.now() < pausedUntil) {
+      return;
+    }
+    data = data.andOneMore();
+    invariants.written(this);
+    propagate(30);
+  }
+
+  private void propagate(int bytes) {
+    offset += bytes;
+    forward();
+  }
+
+  private void forward() {
+    State state = new State(data, id, offset);
+    for (Wire.End end : ends) {
+      if (end.replica) {
+        end.transmit(() -> ((ModelServer) end.other.host).receive(state));
+      }
+    }
+  }
+
+  private void receive(State state) {
+    if (linkUp) {
+      heardAt = world.now();
+      boolean news = state.data().count > data.count;
+      data = state.data();
+      offset = state.offset();
+      forward();
+      if (news) {
+        acknowledge();
+      }
+    }
+  }
+
+  private void acknowledge() {
+    ModelServer master = (ModelServer) feed.other.host;
+    Writes held = data;
+    int ofLife = life();
+    feed.transmit(
+        () -> {
+          acknowledgedAt = world.now();
+          invariants.confirmed(master, this, ofLife, held);
+        });
+  }
+
+  private void connectUpstream() {
+    if (upstream == null || upstream.port() == 0 || dialling || feed != null) {
+      return;
+    }
+    int dial = ++dials;
+    dialling = true;
+    Wire.dial(
+        this,
+        upstream,
+        3_000,
+        new Dialer.Listener() {
+          @Override
+          public void connected(Link link) {
+            if (dial != dials) {
+              link.close();
+              return;
+            }
+            dialling = false;
+            Wire.End end = (Wire.End) link;
+            feed = end;
+            State own = new State(data, id, offset);
+            end.transmit(() -> ((ModelServer) end.other.host).synchronise(end.other, own));
+          }
+
+          @Override
+          public void closed(String cause, boolean refused) {
+            if (dial == dials) {
+              dropFeed();
+            }
+          }
+        });
+  }
+
+  private void synchronise(Wire.End end, State theirs) {
+    if (!isMaster() && !linkUp) {
+      end.close();
+      return;
+    }
+    boolean partial =
+        (theirs.id().equals(id) && theirs.offset() <= offset)
+            || (theirs.id().equals(previousId) && theirs.offset() < secondOffset);
+    after(
+        partial ? 0 : fullSyncMillis,
+        () -> {
+          State state = new State(data, id, offset);
+          end.replica = true;
+          end.transmit(() -> ((ModelServer) end.other.host).synchronised(this, state, partial));
+        });
+  }
+
+  private void synchronised(ModelServer master, State state, boolean partial) {
+    if (!partial) {
+      world.note(this, "copies " + master + ": " + data.count + " -> " + state.data().count);
+      fullSyncs++;
+      previousId = NO_ID;
+      secondOffset = -1;
+      snapshot = state;
+      dropReplicas();
+    } else if (!state.id().equals(id)) {
+      previousId = id;
+      secondOffset = offset + 1;
+      dropReplicas();
+    }
+    id = state.id();
+    linkUp = true;
+
+    acknowledgedAt = world.now();
+    invariants.synchronised(master);
+    receive(state);
+  }
+
+  private void dropFeed() {
+    if (feed != null) {
+      feed.close();
+    }
+    linkDownAt = linkUp && world.now() > startedAt ? world.now() : linkDownAt;
+    feed = null;
+    linkUp = false;
+    dialling = false;
+    dials++;
+  }
+
+  private void dropReplicas() {
+    ends.stream()
+        .filter(end -> end.isAccepted() && end.other.host instanceof ModelServer)
+        .toList()
+        .forEach(Wire.End::close);
+  }
+
+  private void shiftId() {
+    previousId = id;
+    secondOffset = offset + 1;
+    id = newId();
+  }
+
+  private String newId() {
+    return Long.toHexString(world.random.nextLong() | Long.MIN_VALUE);
+  }
+
+  @Override
+  void serve(Wire.End client, List<String> command, Consumer<Reply> reply) {
+    switch (command.get(0)) {
+      case "PING" -> reply.accept(new Reply.Status("PONG"));
+      case "INFO" -> {
+        invariants.read(this, client);
+        reply.accept(new Reply.Bulk(info()));
+      }
+      case "SUBSCRIBE" -> {
+        client.subscribed = true;
+        reply.accept(OK);
+      }
+      case "PUBLISH" -> publish(client, command, reply);
+      case "SLAVEOF" -> {
+        changeRole(client, command);
+        reply.accept(OK);
+      }
+      case "CONFIG" -> {
+        savedUpstream = upstream;
+        reply.accept(OK);
+      }
+      case "CLIENT" -> reply.accept(client(client, command));
+      default -> reply.accept(new Reply.Refusal("ERR unknown command"));
+    }
+  }
+
+  private void publish(Wire.End client, List<String> command, Consumer<Reply> reply) {
+    if (world.now() < pausedUntil) {
+      blocked.add(() -> publish(client, command, reply));
+    } else if (!client.isClosed()) {
+      Reply message = new Reply.Array(command.stream().<Reply>map(Reply.Bulk::new).toList());
+      ends.stream().filter(end -> end.subscribed).forEach(end -> end.push(message));
+      if (isMaster()) {
+        propagate(100);
+      }
+      reply.accept(new Reply.Int(1));
+    }
+  }
+
+  private void changeRole(Wire.End client, List<String> command) {
+    Address next =
+        command.get(1).equals("NO")
+            ? null
+            : new Address(command.get(1), Integer.parseInt(command.get(2)));
+    boolean freeze = next != null && next.port() == 0;
+    if (Objects.equals(next, upstream) || (freeze && ignoresFreeze && !isMaster())) {
+      return;
+    }
+    world.note(this, "follows " + next + " by " + client.other.host + ", holding " + data.count);
+    dropFeed();
+    upstream = next;
+    toldOn = client;
+    if (next == null) {
+      shiftId();
+      linkDownAt = 0;
+      dropReplicas();
+    }
+    invariants.roleChanged(this, client);
+    connectUpstream();
+  }
+
+  private Reply client(Wire.End client, List<String> command) {
+    switch (command.get(1)) {
+      case "SETNAME" -> client.name = command.get(2);
+      case "KILL" -> {
+        boolean subscribers = command.get(3).equals("pubsub");
+        for (Wire.End end : List.copyOf(ends)) {
+          boolean ordinary = end.isAccepted() && !(end.other.host instanceof ModelServer);
+          if (ordinary && !end.equals(client) && end.subscribed == subscribers) {
+            end.close();
+          }
+        }
+      }
+      case "PAUSE" -> {
+        if (deniesPause) {
+          return new Reply.Refusal("NOPERM no pausing");
+        }
+        long millis = Long.parseLong(command.get(2));
+        pausedUntil = Math.max(pausedUntil, world.now() + millis);
+        after(millis, this::unblock);
+      }
+      default -> {
+        pausedUntil = 0;
+        after(0, this::unblock);
+      }
+    }
+    return OK;
+  }
+
+  private void unblock() {
+    List<Runnable> waiting = List.copyOf(blocked);
+    blocked.clear();
+    waiting.forEach(Runnable::run);
+  }
+
+  private String info() {
+    StringBuilder text = new StringBuilder(512);
+    field(text, "run_id", runId);
+    field(text, "uptime_in_seconds", (world.now() - startedAt) / 1000);
+    field(text, "aof_enabled", disk == Disk.APPEND_LOG ? 1 : 0);
+    field(text, "aof_base_size", disk == Disk.APPEND_LOG && life() > 0 ? 89 : 0);
+    field(text, "rdb_last_load_keys_loaded", keysLoaded);
+    field(text, "role", isMaster() ? "master" : "slave");
+    if (!isMaster()) {
+      field(text, "master_host", upstream.host());
+      field(text, "master_port", upstream.port());
+      field(text, "master_link_status", linkUp ? "up" : "down");
+      if (linkUp) {
+        field(text, "master_last_io_seconds_ago", (world.now() - heardAt) / 1000);
+      } else {
+        long seconds = linkDownAt == 0 ? -1 : (world.now() - linkDownAt) / 1000;
+        field(text, "master_link_down_since_seconds", seconds);
+      }
+      field(text, "slave_priority", priority);
+    }
+    int index = 0;
+    for (Wire.End end : ends) {
+      if (end.replica) {
+        ModelServer replica = (ModelServer) end.other.host;
+        long lag = (world.now() - replica.acknowledgedAt) / 1000;
+        field(
+            text,
+            "slave" + index++,
+            "ip=" + replica.address.host() + ",port=6379,state=online,lag=" + lag);
+      }
+    }
+    field(text, "master_replid", id);
+    field(text, "master_replid2", previousId);
+    field(text, "master_repl_offset", offset);
+    field(text, "second_repl_offset", secondOffset);
+    if (data.count > 0) {
+      field(text, "db0", "keys=" + data.count + ",expires=0");
+    }
+    return text.toString();
+  }
+
+  private static void field(StringBuilder text, String name, Object value) {
+    text.append(name).append(':').append(value).append("\r\n");
+  }
+}

@@ -1,0 +1,200 @@
+package dev.picket.failover;
+
+import dev.picket.monitor.Configuration;
+import dev.picket.monitor.Context;
+import dev.picket.monitor.EventType;
+import dev.picket.monitor.MasterSettings;
+import dev.picket.monitor.Output;
+import dev.picket.monitor.Report;
+import dev.picket.monitor.SentinelSettings;
+import dev.picket.monitor.Timings;
+import dev.picket.monitor.Watch;
+import dev.picket.resp.link.Address;
+import dev.picket.resp.link.Loop;
+import dev.picket.resp.link.Reply;
+import dev.picket.resp.link.Resolver;
+import dev.picket.resp.log.Level;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/** The shipping decision code on a simulated host, with a simulated disk. */
+final class PicketNode extends SentinelNode implements Output, Resolver {
+  final List<String> events = new ArrayList<>();
+  private final Invariants invariants;
+  private final ModelLog log;
+  private List<SavedMaster> savedMasters;
+  private long savedEpoch;
+  private long diskFreeAt;
+  boolean diskFails;
+  Consumer<CrashPoint> atCrashPoint = point -> {};
+  Supervisor supervisor;
+  private Watch watch;
+
+  PicketNode(
+      World world, Invariants invariants, ModelLog log, Address master, MasterSettings settings) {
+    super(world, "picket");
+    this.invariants = invariants;
+    this.log = log;
+    this.savedMasters =
+        List.of(new SavedMaster(MASTER, master, settings, 0, 0, 0, List.of(), Map.of()));
+  }
+
+  @Override
+  void boot() {
+    SentinelSettings settings = new SentinelSettings();
+    settings.listeningPort = address.port();
+    Context context =
+        new Context(
+            id,
+            settings,
+            new Timings(),
+            new HostLoop(),
+            (to, timeout, listener) -> Wire.dial(this, to, timeout, listener),
+            this,
+            (level, text) -> world.note(this, text),
+            this);
+    supervisor =
+        new Supervisor(
+            context,
+            savedEpoch,
+            log.open(this),
+            world.random.split(),
+            point -> atCrashPoint.accept(point));
+    supervisor.start(savedMasters);
+    watch = supervisor.monitor().find(MASTER);
+  }
+
+  Watch watch() {
+    return watch;
+  }
+
+  /** {@code SENTINEL REMOVE}, then {@code SENTINEL MONITOR}. */
+  void monitorAfresh(Address master) {
+    supervisor.remove(watch);
+    watch = supervisor.add(MASTER, master, watch.settings());
+    invariants.forgets(this);
+    save(saved -> {});
+  }
+
+  /** Returns a list that will hold the reply. */
+  List<String> requestFailover(FailoverRequest.Mode mode, Address target) {
+    List<String> replies = new ArrayList<>();
+    world.note(this, "is asked for a failover: " + mode + " " + target);
+    invariants.operatorAsked(this);
+    supervisor.requestFailover(
+        watch,
+        new FailoverRequest(mode, target),
+        new FailoverRequest.Answer() {
+          @Override
+          public void accepted() {
+            replies.add("OK");
+          }
+
+          @Override
+          public void refused(String error) {
+            replies.add(error);
+          }
+        });
+    return replies;
+  }
+
+  void sending(Wire.End end, List<String> command) {
+    if (command.get(0).equals("SLAVEOF")) {
+      invariants.sendsRoleChange(this, end, command.get(1).equals("NO"));
+    }
+  }
+
+  @Override
+  Configuration configuration() {
+    return new Configuration(watch.master().address(), watch.configEpoch());
+  }
+
+  @Override
+  void serve(Wire.End client, List<String> command, Consumer<Reply> reply) {
+    if (command.get(0).equals("SENTINEL")) {
+      supervisor.isMasterDown(
+          new Address(command.get(2), Integer.parseInt(command.get(3))),
+          Long.parseLong(command.get(4)),
+          command.get(5),
+          vote ->
+              reply.accept(StockNode.voteReply(vote.down(), vote.leader(), vote.leaderEpoch())));
+      return;
+    }
+    if (command.get(0).equals("PUBLISH")) {
+      supervisor.monitor().onHello(command.get(2));
+    } else if (command.get(0).equals("PICKET")) {
+      supervisor.monitor().onReport(Report.parse(command.subList(3, 8)).orElseThrow());
+    }
+    reply.accept(new Reply.Status("PONG"));
+  }
+
+  @Override
+  public void event(EventType type, String payload, Watch about) {
+    if (type.level().compareTo(Level.NOTICE) >= 0) {
+      String line = type.channel() + " " + payload;
+      events.add(line);
+      world.note(this, line);
+    }
+    if (type == EventType.VOTE_FOR_LEADER) {
+      String[] words = payload.split(" ", -1);
+      invariants.voted(this, words[0], Long.parseLong(words[1]));
+    } else if (type == EventType.SDOWN && payload.startsWith("master")) {
+      invariants.suspects(this, about);
+    }
+  }
+
+  @Override
+  public void save(Consumer<Boolean> onSaved) {
+    List<SavedMaster> masters = supervisor.saved();
+    long epoch = supervisor.monitor().currentEpoch();
+    diskFreeAt = Math.max(diskFreeAt, world.now() + 1 + world.random.nextInt(8));
+    after(
+        diskFreeAt - world.now(),
+        () -> {
+          if (!diskFails) {
+            savedMasters = masters;
+            savedEpoch = epoch;
+          }
+          onSaved.accept(!diskFails);
+        });
+  }
+
+  @Override
+  public void masterSwitched(Watch switched, boolean drove, Address from, Address to) {}
+
+  @Override
+  public void peersChanged() {}
+
+  @Override
+  public boolean isIpAddress(String host) {
+    return true;
+  }
+
+  @Override
+  public void resolve(String host, Consumer<Optional<String>> onResult) {
+    throw new AssertionError("the simulation has no host names");
+  }
+
+  private final class HostLoop implements Loop {
+    @Override
+    public long nowMillis() {
+      return world.now();
+    }
+
+    @Override
+    public Timer after(long delayMillis, Runnable task) {
+      boolean[] cancelled = {false};
+      PicketNode.this.after(
+          delayMillis,
+          () -> {
+            if (!cancelled[0]) {
+              task.run();
+            }
+          });
+      return () -> cancelled[0] = true;
+    }
+  }
+}

@@ -1,0 +1,205 @@
+package dev.picket.failover;
+
+import static dev.picket.failover.SimulatedFleet.DOWN_AFTER_MILLIS;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.picket.monitor.Hello;
+import dev.picket.monitor.MasterSettings;
+import dev.picket.resp.link.Address;
+import java.util.List;
+import java.util.function.Consumer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Single failures told in simulated time, where exact moments can be asserted. */
+class ScenarioTest {
+  private World world;
+  private SimulatedFleet fleet;
+  private ModelServer first;
+
+  private void start(long seed, int pickets, int stock, Consumer<MasterSettings> tune) {
+    world = new World(seed);
+    fleet = new SimulatedFleet(world, 2, pickets, stock, tune).start();
+    first = fleet.servers.get(0);
+  }
+
+  private void start() {
+    start(1, 3, 0, settings -> {});
+  }
+
+  private void awaitNewMaster(long limitMillis) {
+    assertThat(
+            world.runUntil(() -> !fleet.master().equals(first) && fleet.isConverged(), limitMillis))
+        .as(world::trace)
+        .isTrue();
+  }
+
+  @ParameterizedTest
+  @ValueSource(longs = {1, 2, 3, 4, 5, 6, 7, 8})
+  void aStallJustShortOfDownAfterIsNeverSuspected(long seed) {
+    start(seed, 3, 0, settings -> {});
+    first.stall();
+    world.run(DOWN_AFTER_MILLIS - 10);
+    first.resume();
+    world.run(3_000);
+    assertThat(fleet.events("+sdown")).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aCrashIsFailedOverRightAfterDownAfter(boolean behindProxy) {
+    start();
+    first.behindProxy = behindProxy;
+    first.crash();
+    world.run(DOWN_AFTER_MILLIS);
+    assertThat(fleet.events("+sdown")).isEmpty();
+    world.run(50);
+    assertThat(fleet.events("+switch-master")).hasSize(3);
+  }
+
+  @Test
+  void aSentinelsOwnStallIsNotTheMastersSilence() {
+    start(1, 1, 0, settings -> {});
+    PicketNode picket = fleet.pickets.get(0);
+    first.stall();
+    world.run(300);
+    picket.stall();
+    world.run(1_500);
+    picket.resume();
+    first.resume();
+    world.run(3_000);
+    assertThat(fleet.events("+sdown")).isEmpty();
+  }
+
+  @Test
+  void tiltEndsAsSoonAsFreshProbesAreBack() {
+    start();
+    fleet.pickets.get(0).stall();
+    world.run(5_000);
+    fleet.pickets.get(0).resume();
+    world.run(1_000);
+    assertThat(fleet.events("+tilt")).hasSize(1);
+    assertThat(fleet.events("-tilt")).hasSize(1);
+  }
+
+  @Test
+  void aLeaderThatCannotReachTheReplicasLeavesTheWorkToAnother() {
+    start();
+    PicketNode leader = fleet.log.leader();
+    fleet.servers.forEach(server -> world.separate(leader, server, true));
+    first.crash();
+    awaitNewMaster(3_000);
+    assertThat(leader.events).noneMatch(line -> line.startsWith("+promoted-slave"));
+  }
+
+  @Test
+  void aQuorumPrevailsOverALeaderThatStillHearsTheMaster() {
+    start();
+    for (PicketNode node : fleet.pickets) {
+      world.separate(node, first, !node.equals(fleet.log.leader()));
+    }
+    awaitNewMaster(5_000);
+  }
+
+  @Test
+  void aSwitchoverLosesNothingThoughTheDriverOutsleepsItsPause() {
+    for (int millis = 0; millis < 30; millis++) {
+      start();
+      PicketNode driver = fleet.pickets.get(0);
+      assertThat(first.fullSyncs).isZero();
+      List<String> replies = driver.requestFailover(FailoverRequest.Mode.PLAIN, null);
+      world.run(millis);
+      driver.stall();
+      world.run(1_900);
+      driver.resume();
+      awaitNewMaster(10_000);
+      assertThat(replies).containsExactly("OK");
+      assertThat(fleet.invariants.switchovers)
+          .as("through the log, stalled after %d ms", millis)
+          .isOne();
+      assertThat(first.fullSyncs).as("the old master had a write to give up").isZero();
+    }
+  }
+
+  @Test
+  void anEpochSharedByTwoAddressesIsIssuedAgainForTheCommittedOne() {
+    start();
+    first.crash();
+    awaitNewMaster(3_000);
+    ModelServer committed = fleet.master();
+    SentinelNode sender = fleet.sentinels.get(0);
+    Hello rival = new Hello(sender.address, sender.id, 1, SentinelNode.MASTER, first.address, 1);
+    fleet.pickets.forEach(node -> node.supervisor.monitor().onHello(rival.payload()));
+    world.run(3_000);
+    assertThat(fleet.events("+epoch-conflict")).hasSize(1);
+    assertThat(fleet.master()).isEqualTo(committed);
+    assertThat(fleet.sentinels).allMatch(node -> node.configuration().epoch() == 2);
+  }
+
+  @Test
+  void theLogDoesNotUndoMonitorEvenAfterARestart() {
+    start();
+    first.crash();
+    awaitNewMaster(3_000);
+    Address chosen = first.address;
+    first.start();
+    List<PicketNode> others = fleet.pickets.subList(1, 3);
+    others.forEach(Host::crash);
+    PicketNode picket = fleet.pickets.get(0);
+    world.run(1_000);
+    picket.monitorAfresh(chosen);
+    world.run(100);
+    picket.crash();
+    picket.start();
+    // They lend the log a majority, but no hello of theirs gets through.
+    for (PicketNode other : others) {
+      other.start();
+      other.supervisor.stop();
+    }
+    world.run(5_000);
+    assertThat(fleet.log.leader()).isNotNull();
+    assertThat(picket.configuration().master()).isEqualTo(chosen);
+  }
+
+  @Test
+  void watchersGatherOnOneRecordWhichGoesWithTheLastOfThem() {
+    start();
+    world.run(2_000);
+    assertThat(fleet.log.recordCount()).isOne();
+    fleet.pickets.forEach(node -> node.supervisor.remove(node.watch()));
+    world.run(5_000);
+    assertThat(fleet.log.recordCount()).isZero();
+  }
+
+  @Test
+  void aVoteThatCannotBeSavedIsNotGiven() {
+    start(1, 2, 1, settings -> {});
+    fleet.sentinels.get(2).crash();
+    fleet.pickets.forEach(node -> node.diskFails = !node.equals(fleet.log.leader()));
+    first.crash();
+    world.run(8_000);
+    assertThat(fleet.events("+promoted-slave")).isEmpty();
+    fleet.pickets.forEach(node -> node.diskFails = false);
+    awaitNewMaster(25_000);
+  }
+
+  @Test
+  void withoutALeaderTheStockVoteSufficesInAMixedFleetOnly() {
+    start(1, 2, 1, settings -> {});
+    fleet.pickets.get(1).crash();
+    world.run(6_000);
+    fleet.servers.forEach(server -> world.separate(fleet.sentinels.get(2), server, true));
+    first.crash();
+    fleet.settings.quorum = 1;
+    fleet.invariants.quorum = 1;
+    awaitNewMaster(3_000);
+    assertThat(fleet.events("+promoted-slave")).hasSize(1);
+
+    start(1, 3, 0, settings -> settings.quorum = 1);
+    fleet.pickets.subList(1, 3).forEach(Host::crash);
+    first.crash();
+    world.run(60_000);
+    assertThat(fleet.events("+try-failover")).isEmpty();
+  }
+}
