@@ -18,7 +18,6 @@ import org.jspecify.annotations.Nullable;
  * can kill it.
  */
 final class Corrections {
-  private static final long LONGEST_BACK_OFF_MILLIS = 10_000;
 
   private final Watch watch;
   private final Standing standing;
@@ -60,7 +59,8 @@ final class Corrections {
         Stray stray = strays.computeIfAbsent(replica, found -> new Stray());
         stray.dueSince = stray.dueSince == 0 ? now : stray.dueSince;
         if (now >= Math.max(stray.notBefore, stray.dueSince + standing.waitMillis(""))) {
-          stray.notBefore = now + Limits.backOff(++stray.tries + 2, LONGEST_BACK_OFF_MILLIS);
+          stray.notBefore =
+              now + Limits.backOff(++stray.tries + 2, watch.settings().failoverTimeoutMillis);
           correct(journal, replica, stray);
           return;
         }
@@ -92,10 +92,12 @@ final class Corrections {
     links.open(
         server -> Limits.step(watch),
         () -> {
-          DriverLink link = links.replicas().get(0);
+          // If the stray is the master under another address, this is the master's link.
+          DriverLink link = Objects.requireNonNullElse(links.to(replica.address()), links.master());
           ServerInfo master = links.master().info();
           ServerInfo info = link.info();
-          if (master == null
+          if (link.equals(links.master())
+              || master == null
               || info == null
               || seen == null
               || !master.isMaster()

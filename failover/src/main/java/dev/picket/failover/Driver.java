@@ -39,7 +39,6 @@ final class Driver {
   private final Consumer<Outcome> onOutcome;
   private @Nullable Bid bid;
   private @Nullable Turn turn;
-  private @Nullable Address favouriteLeftWaiting;
 
   Driver(
       Watch watch,
@@ -106,11 +105,14 @@ final class Driver {
     return bid != null && !bid.isRepointing() && (turn != null || bid.byOperator);
   }
 
-  /** The replica that the last failover would have preferred, returned once. */
-  @Nullable Address takeFavouriteLeftWaiting() {
-    Address favourite = favouriteLeftWaiting;
-    favouriteLeftWaiting = null;
-    return favourite;
+  /** The data is safe on the replica that held most. Now priority can have its way. */
+  private void switchOverTo(Address favourite, boolean byOperator) {
+    if (byOperator || standing.canCommit() || standing.voteSuffices()) {
+      Bid next = bid(standing.canCommit() ? standing.log() : local, byOperator);
+      next.links.open(
+          server -> Limits.opening(watch, server),
+          () -> next.start(new Plan(Attempt.Kind.SWITCHOVER, favourite), () -> true));
+    }
   }
 
   FailoverStatus status() {
@@ -287,9 +289,8 @@ final class Driver {
     }
 
     private void turnEnded(Turn.Ending ending) {
-      if (ending == Turn.Ending.COMPLETED && turn != null) {
-        favouriteLeftWaiting = turn.favouriteLeftWaiting();
-      }
+      Address favourite =
+          ending == Turn.Ending.COMPLETED && turn != null ? turn.favouriteLeftWaiting() : null;
       stop();
       onOutcome.accept(
           switch (ending) {
@@ -297,6 +298,9 @@ final class Driver {
             case ABORTED -> Outcome.ABORTED;
             case BROKEN_OFF -> Outcome.BROKEN_OFF;
           });
+      if (favourite != null) {
+        switchOverTo(favourite, byOperator);
+      }
     }
 
     void withdraw(Outcome outcome) {

@@ -16,9 +16,9 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A driver's connection to one server. It is never reopened once it has answered: it was opened
- * before the commit that authorises its use, so a successor, who commits later, can be sure to find
- * it and kill it.
+ * A driver's connection to one server. It is never reopened once in use: it was opened before the
+ * commit that authorises its use, so a successor, who commits later, can be sure to find it and
+ * kill it.
  *
  * <p>Role changes are plain pipelines, not transactions, so that a refused extra cannot void them.
  */
@@ -32,7 +32,7 @@ final class DriverLink implements Dialer.Listener {
   private @Nullable Link link;
   private boolean closed;
   private int dialsLeft = 2;
-  private boolean answered;
+  private boolean inUse;
   private boolean lost;
   private int pending;
   private boolean alive;
@@ -69,16 +69,25 @@ final class DriverLink implements Dialer.Listener {
     if (closed) {
       return;
     }
-    if (link != null && !answered && dialsLeft > 0 && server.isResponsive()) {
+    if (link != null && !inUse && dialsLeft > 0 && server.isResponsive()) {
       // Someone's CLIENT KILL may have hit it. No commit has happened yet, so it may be replaced.
       link = null;
       pending = 0;
       dial();
     } else {
-      // A proxy in front of a dead server accepts and then closes: that is no connection to lose.
-      lost = answered;
+      // A full server, or a proxy for a dead one, accepts and then closes: that is no loss.
+      lost = inUse;
       close();
       onProgress.run();
+    }
+  }
+
+  /** Ends the opening: a link that is not ready by now is given up. */
+  void putToUse() {
+    if (isSettled()) {
+      inUse = true;
+    } else {
+      close();
     }
   }
 
@@ -209,7 +218,7 @@ final class DriverLink implements Dialer.Listener {
         reply -> {
           if (sentOn.equals(link)) {
             pending--;
-            answered = true;
+
             onReply.accept(reply);
             if (pending == 0) {
               onProgress.run();

@@ -1,10 +1,13 @@
 package dev.picket.failover;
 
 import dev.picket.monitor.Server;
+import dev.picket.monitor.ServerInfo;
 import dev.picket.monitor.Watch;
 import dev.picket.resp.link.Address;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.BooleanSupplier;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +20,7 @@ final class DriverLinks {
 
   private final Watch watch;
   private final List<DriverLink> links = new ArrayList<>();
+  private final Map<Server, DriverLink> byServer = new HashMap<>();
   private final DriverLink master;
   private @Nullable Wait waiting;
   private boolean closed;
@@ -29,6 +33,7 @@ final class DriverLinks {
     this.master = new DriverLink(watch, watch.master(), this::recheck);
     links.add(master);
     replicas.forEach(replica -> links.add(new DriverLink(watch, replica, this::recheck)));
+    links.forEach(link -> byServer.put(link.server(), link));
   }
 
   /** Connects and reads each server, giving up on those that have used up their patience. */
@@ -51,10 +56,26 @@ final class DriverLinks {
               return true;
             },
             () -> {
-              links.stream().filter(link -> !link.isSettled()).forEach(DriverLink::close);
+              links.forEach(DriverLink::putToUse);
+              dropAliases();
               then.run();
             });
     patience.stream().distinct().forEach(ms -> watch.monitor().awake().after(ms, this::recheck));
+  }
+
+  /** One process may be known under two addresses, and must never be told to follow itself. */
+  private void dropAliases() {
+    Map<String, DriverLink> byRunId = new HashMap<>();
+    for (DriverLink link : List.copyOf(links)) {
+      ServerInfo info = link.info();
+      DriverLink first =
+          info == null || info.runId().isEmpty() ? null : byRunId.putIfAbsent(info.runId(), link);
+      if (first != null) {
+        link.close();
+        links.remove(link);
+        byServer.put(link.server(), first);
+      }
+    }
   }
 
   /** Goes on as soon as the condition holds or the time is up; the next step finds out which. */
@@ -115,6 +136,6 @@ final class DriverLinks {
 
   @Nullable DriverLink to(@Nullable Address address) {
     Server server = address == null ? null : watch.server(address);
-    return links.stream().filter(link -> link.server().equals(server)).findFirst().orElse(null);
+    return server == null ? null : byServer.get(server);
   }
 }

@@ -57,7 +57,7 @@ final class Limits {
 
   /** Before trying again after the given number of failures in a row. */
   static long backOff(int failures, long longest) {
-    return Math.min(25L << Math.min(failures, 10), longest);
+    return Math.min(25L << Math.min(failures, 20), longest);
   }
 
   private static long downAfter(Watch watch) {

@@ -4,6 +4,7 @@ import dev.picket.monitor.History;
 import dev.picket.monitor.ServerInfo;
 import java.util.Comparator;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -72,14 +73,20 @@ final class Lineage {
       return related.isEmpty();
     }
     long heard = replica.secondsSinceMasterHeard();
-    // A link that is down may last have been up to another master, so a tie does not do for it.
-    long margin = replica.linkUp() ? 0 : 1;
-    // A restart from an append-only file keeps the keys. One that lost most of them is no sequel.
-    return (heard + 1) * 1000 <= seenAgeMillis
-        && related.stream().allMatch(info -> replica.keys() >= info.keys() / 2)
-        && related.stream()
+    LongSummaryStatistics heardByRelated =
+        related.stream()
             .filter(info -> !info.isMaster() && info.linkDownSeconds() >= 0)
-            .allMatch(info -> info.secondsSinceMasterHeard() >= heard + margin);
+            .mapToLong(ServerInfo::secondsSinceMasterHeard)
+            .summaryStatistics();
+    // A link that is down may last have been up to another master, so it needs plainer evidence.
+    boolean heardLast =
+        replica.linkUp()
+            ? heard <= heardByRelated.getMin()
+            : heardByRelated.getCount() > 0 && heard < heardByRelated.getMin();
+    // A restart from an append-only file keeps the keys. One that lost most of them is no sequel.
+    return heardLast
+        && (heard + 1) * 1000 <= seenAgeMillis
+        && related.stream().allMatch(info -> replica.keys() >= info.keys() / 2);
   }
 
   /**

@@ -37,10 +37,7 @@ final class OperatorFailover {
   private void look() {
     boolean needsMaster = request.mode() != FailoverRequest.Mode.FORCE;
     bid.links.open(
-        server ->
-            server.isMaster() && needsMaster
-                ? Limits.masterReach(watch)
-                : Limits.opening(watch, server),
+        this::patience,
         () -> {
           DriverLink master = bid.links.master();
           if (needsMaster) {
@@ -49,6 +46,18 @@ final class OperatorFailover {
           }
           bid.links.awaitReplies(List.of(master), this::decide);
         });
+  }
+
+  private long patience(Server server) {
+    if (!server.isMaster()) {
+      return Limits.opening(watch, server);
+    }
+    return switch (request.mode()) {
+      case PLAIN -> Limits.masterReach(watch);
+      // Its refusal has to come before the answer is due.
+      case COORDINATED -> ANSWER_WITHIN_MILLIS * 3 / 4;
+      case FORCE -> Limits.opening(watch, server);
+    };
   }
 
   private void decide() {
@@ -66,10 +75,14 @@ final class OperatorFailover {
       refuse("ERR A coordinated failover is not possible: " + obstacle);
     } else {
       watch.emit(EventType.FAILOVER_UNCOORDINATED, watch.master().descriptor() + " #" + obstacle);
-      // Without pauses no switchover can follow, so the target has to be promoted directly.
-      Attempt.Kind kind = pauseRefusal == null ? Attempt.Kind.UNCOORDINATED : Attempt.Kind.FORCED;
-      boolean settled = request.target() != null || pauseRefusal != null;
-      start(kind, settled ? target.get().address() : null);
+      boolean prioritiesDiffer =
+          selection.ranked().stream().map(one -> one.info().priority()).distinct().count() > 1;
+      if (pauseRefusal != null && (request.target() != null || prioritiesDiffer)) {
+        // Without pauses no switchover can follow, so the operator's choice is promoted directly.
+        start(Attempt.Kind.FORCED, target.get().address());
+      } else {
+        start(Attempt.Kind.UNCOORDINATED, request.target() == null ? null : target.get().address());
+      }
     }
   }
 

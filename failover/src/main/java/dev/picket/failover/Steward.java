@@ -5,8 +5,9 @@ import dev.picket.monitor.Peer;
 import dev.picket.monitor.Server;
 import dev.picket.monitor.ServerInfo;
 import dev.picket.monitor.Watch;
-import dev.picket.resp.link.Address;
 import dev.picket.resp.log.Level;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -31,6 +32,7 @@ final class Steward {
   private final Corrections corrections;
   private final Fence fence;
   private final EpochConflict epochConflict;
+  private final Map<Server, String> heldRunIds = new HashMap<>();
   private Server knownMaster;
   private @Nullable Attempt seenAttempt;
   private long attemptChangedAt;
@@ -129,6 +131,7 @@ final class Steward {
     failures = 0;
     notBefore = 0;
     reportedObstacle = "";
+    heldRunIds.clear();
   }
 
   /** The journal whose unfinished failover comes first. */
@@ -204,14 +207,18 @@ final class Steward {
     bid.withdraw(Driver.Outcome.NOT_STARTED);
   }
 
-  private static boolean hasExposedReplica(Driver.Bid bid) {
+  /** A replica that was held and follows the master again was released by an operator. */
+  private boolean hasExposedReplica(Driver.Bid bid) {
+    boolean exposed = false;
     for (DriverLink link : bid.links.replicas()) {
       ServerInfo info = link.info();
-      if (info != null && info.keys() > 0 && !info.isMaster() && !info.isFrozen()) {
-        return true;
+      if (info != null && info.isFrozen()) {
+        heldRunIds.put(link.server(), info.runId());
+      } else if (info != null && info.keys() > 0 && !info.isMaster()) {
+        exposed |= !info.runId().equals(heldRunIds.get(link.server()));
       }
     }
-    return false;
+    return exposed;
   }
 
   private void considerTakeover(Journal journal, MasterRecord record, Attempt attempt) {
@@ -237,23 +244,12 @@ final class Steward {
             + switch (outcome) {
               case COMPLETED -> 0;
               case NOT_STARTED, BROKEN_OFF -> Limits.backOff(failures++, LONGEST_LOOK_AGAIN_MILLIS);
-              case ABORTED -> Limits.backOff(failures++, LONGEST_RETRY_MILLIS);
+              // An attempt disconnects clients, so one that keeps failing is made ever more rarely.
+              case ABORTED -> Limits.backOff(failures++, watch.settings().failoverTimeoutMillis);
               case NOT_ELECTED ->
                   Limits.backOff(failures++, LONGEST_RETRY_MILLIS)
                       + random.nextLong(SPLIT_VOTE_JITTER_MILLIS);
             };
-    Address favourite = driver.takeFavouriteLeftWaiting();
-    if (favourite != null && !stopped) {
-      switchOverTo(favourite);
-    }
-  }
-
-  /** The data is safe on the replica that held most. Now priority can have its way. */
-  private void switchOverTo(Address favourite) {
-    Driver.Bid bid = driver.bid(standing.canCommit() ? log : local, false);
-    bid.links.open(
-        server -> Limits.opening(watch, server),
-        () -> bid.start(new Driver.Plan(Attempt.Kind.SWITCHOVER, favourite), () -> true));
   }
 
   void request(FailoverRequest request, FailoverRequest.Answer answer) {

@@ -50,14 +50,14 @@ record Survey(Watch watch, DriverLinks links) {
     return master != null && master.isFrozen();
   }
 
-  /** Whether the master has turned replica in a group that holds no data at all. */
+  /** Whether the master follows one of its own replicas, of which none holds any data. */
   boolean masterIsLastResort() {
     ServerInfo master = links.master().info();
     return master != null
-        && !master.isMaster()
-        && !master.linkUp()
+        && links.to(master.upstream()) != null
         && links.replicas().stream()
-            .allMatch(link -> link.info() != null && link.info().keys() == 0);
+            .map(DriverLink::info)
+            .allMatch(info -> info != null && !info.isMaster() && info.keys() == 0);
   }
 
   /**

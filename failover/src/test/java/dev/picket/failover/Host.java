@@ -16,6 +16,9 @@ abstract class Host {
   /** A proxy accepts connections even while the process is down, and then closes them. */
   boolean behindProxy;
 
+  /** At maxclients, a server answers a new connection with an error and closes it. */
+  boolean full;
+
   private final String label;
   private final List<Runnable> backlog = new ArrayList<>();
   private boolean up;

@@ -36,9 +36,6 @@ final class ModelServer extends Host {
   Writes data = Writes.NONE;
   Address upstream;
 
-  /** The connection on which it was last told whom to follow. */
-  Wire.End toldOn;
-
   private Address savedUpstream;
   private State snapshot;
   private String runId;
@@ -72,7 +69,7 @@ final class ModelServer extends Host {
     offset = 0;
     secondOffset = -1;
     upstream = savedUpstream;
-    toldOn = null;
+
     Writes before = data;
     if (disk == Disk.NOTHING || (disk == Disk.SNAPSHOT && snapshot == null)) {
       data = Writes.NONE;
@@ -321,7 +318,7 @@ final class ModelServer extends Host {
     world.note(this, "follows " + next + " by " + client.other.host + ", holding " + data.count);
     dropFeed();
     upstream = next;
-    toldOn = client;
+
     if (next == null) {
       shiftId();
       linkDownAt = 0;

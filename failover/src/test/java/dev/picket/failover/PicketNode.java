@@ -29,7 +29,7 @@ final class PicketNode extends SentinelNode implements Output, Resolver {
   private long savedEpoch;
   private long diskFreeAt;
   boolean diskFails;
-  Consumer<CrashPoint> atCrashPoint = point -> {};
+
   Supervisor supervisor;
   private Watch watch;
 
@@ -57,12 +57,7 @@ final class PicketNode extends SentinelNode implements Output, Resolver {
             (level, text) -> world.note(this, text),
             this);
     supervisor =
-        new Supervisor(
-            context,
-            savedEpoch,
-            log.open(this),
-            world.random.split(),
-            point -> atCrashPoint.accept(point));
+        new Supervisor(context, savedEpoch, log.open(this), world.random.split(), point -> {});
     supervisor.start(savedMasters);
     watch = supervisor.monitor().find(MASTER);
   }

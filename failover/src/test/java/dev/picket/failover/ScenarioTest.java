@@ -59,6 +59,88 @@ class ScenarioTest {
   }
 
   @Test
+  void aReplicaAtMaxclientsDoesNotBlockTheFailover() {
+    start();
+    fleet.servers.get(1).full = true;
+    first.crash();
+    world.run(DOWN_AFTER_MILLIS + 100);
+    assertThat(fleet.master()).isEqualTo(fleet.servers.get(2));
+  }
+
+  @Test
+  void aServerKnownUnderTwoAddressesIsNeverToldToFollowItself() {
+    start();
+    for (ModelServer replica : fleet.servers.subList(1, 3)) {
+      Address second = new Address("10.0.1." + replica.number, 6379);
+      world.alias(second, replica);
+      fleet.pickets.forEach(node -> node.watch().discover(second));
+    }
+    world.run(1_000);
+    first.crash();
+    awaitNewMaster(3_000);
+    world.run(30_000);
+    assertThat(fleet.isConverged()).as(world::trace).isTrue();
+    assertThat(fleet.events("+convert-to-slave")).isEmpty();
+  }
+
+  @Test
+  void aMonitoredReplicaOfAnotherMasterIsNeverPromoted() {
+    start(1, 1, 0, settings -> {});
+    fleet.pickets.get(0).monitorAfresh(fleet.servers.get(1).address);
+    first.crash();
+    world.run(60_000);
+    assertThat(fleet.events("+odown")).isNotEmpty();
+    assertThat(fleet.servers.get(1).isMaster()).isFalse();
+  }
+
+  @Test
+  void replicasThatCannotBePromotedAreHeldUntilAnOperatorReleasesThem() {
+    start();
+    List<ModelServer> replicas = fleet.servers.subList(1, 3);
+    for (ModelServer server : fleet.servers) {
+      server.priority = 0;
+      server.disk = ModelServer.Disk.NOTHING;
+      server.fullSyncMillis = 5_000;
+    }
+    first.crash();
+    first.start();
+    world.run(30_000);
+    assertThat(replicas)
+        .allMatch(replica -> replica.upstream.port() == 0 && replica.data.count > 0);
+    assertThat(fleet.events("+slave-held")).hasSize(2);
+    replicas.forEach(replica -> replica.upstream = first.address);
+    world.run(10_000);
+    assertThat(fleet.isConverged()).as(world::trace).isTrue();
+    assertThat(fleet.pickets).noneMatch(node -> node.watch().master().isDown());
+  }
+
+  @Test
+  void withoutAMajorityTheOperatorsTargetStillEndsAsMaster() {
+    start();
+    ModelServer target = fleet.servers.get(1);
+    world.separate(first, target, true);
+    world.run(500);
+    fleet.pickets.subList(1, 3).forEach(Host::crash);
+    first.crash();
+    world.run(2_000);
+    int held = fleet.servers.get(2).data.count;
+    fleet.pickets.get(0).requestFailover(FailoverRequest.Mode.PLAIN, target.address);
+    world.run(2_000);
+    assertThat(fleet.master()).isEqualTo(target);
+    assertThat(target.data.count).isGreaterThanOrEqualTo(held);
+  }
+
+  @Test
+  void aCoordinatedFailoverOfASilentMasterIsRefused() {
+    start();
+    first.stall();
+    List<String> replies =
+        fleet.pickets.get(0).requestFailover(FailoverRequest.Mode.COORDINATED, null);
+    world.run(900);
+    assertThat(replies).singleElement().asString().startsWith("ERR A coordinated failover");
+  }
+
+  @Test
   void aSentinelsOwnStallIsNotTheMastersSilence() {
     start(1, 1, 0, settings -> {});
     PicketNode picket = fleet.pickets.get(0);

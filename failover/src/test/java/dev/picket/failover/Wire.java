@@ -44,7 +44,10 @@ final class Wire {
           client.other = server;
           server.other = client;
           listener.connected(client);
-          if (!to.isUp()) {
+          if (to.full) {
+            server.transmit(() -> client.awaited.remove().accept(new Reply.Refusal("ERR full")));
+          }
+          if (!to.isUp() || to.full) {
             server.close();
           }
         });

@@ -43,6 +43,11 @@ final class World {
     byAddress.put(host.address, host);
   }
 
+  /** Makes a host reachable under a second address. */
+  void alias(Address address, Host host) {
+    byAddress.put(address, host);
+  }
+
   Host hostAt(Address address) {
     return byAddress.get(address);
   }

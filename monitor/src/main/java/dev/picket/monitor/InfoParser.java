@@ -93,14 +93,15 @@ public final class InfoParser {
             Math.max(field("master_repl_offset", 0), field("slave_repl_offset", 0)),
             previousId.chars().allMatch(digit -> digit == '0') ? "" : previousId,
             field("second_repl_offset", 0) - 1);
-    String loadedSize =
-        field("aof_enabled", 0) == 1 ? "aof_base_size" : "rdb_last_load_keys_loaded";
+    boolean appendOnly = field("aof_enabled", 0) == 1;
+    String loadedSize = appendOnly ? "aof_base_size" : "rdb_last_load_keys_loaded";
     return Optional.of(
         new ServerInfo(
             text("run_id"),
             field("uptime_in_seconds", 0),
             field("loading", 0) == 1,
             keys == 0 || field(loadedSize, -1) == 0,
+            appendOnly,
             keys,
             history,
             master ? null : new Address(text("master_host"), smallField("master_port", 0)),

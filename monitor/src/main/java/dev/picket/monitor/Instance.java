@@ -61,15 +61,13 @@ public abstract sealed class Instance permits Server, Peer {
         " ", kind(), name(), Watch.words(announced()), "@", watch.name(), Watch.words(master));
   }
 
-  /** Returns whether that was news. */
-  boolean markDown(boolean down) {
+  void markDown(boolean down) {
     if (down == isDown()) {
-      return false;
+      return;
     }
     downSince = down ? watch.context().now() : UP;
     lastMarkedDownAt = down ? downSince : lastMarkedDownAt;
     watch.emit(down ? EventType.SDOWN : EventType.SDOWN_CLEARED, descriptor());
-    return true;
   }
 
   /** Drops the flag without an event. If the cause remains, it is reported again. */

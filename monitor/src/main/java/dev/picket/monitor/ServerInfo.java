@@ -16,6 +16,7 @@ public record ServerInfo(
     long uptimeSeconds,
     boolean loading,
     boolean loadedNothing,
+    boolean appendOnly,
     long keys,
     History history,
     @Nullable Address upstream,
@@ -52,7 +53,8 @@ public record ServerInfo(
       return false;
     }
     if (history.previousId().isEmpty()) {
-      return loadedNothing;
+      // An append-only file without a snapshot at its head shows no size even when reloaded.
+      return loadedNothing && (!appendOnly || keys <= replica.keys / 2);
     }
     // A snapshot records the offset at which it was taken, and offsets run on across promotions.
     return held.offset() > history.forkOffset() && !held.descendsFrom(history);

@@ -54,10 +54,7 @@ public final class Watch {
   }
 
   void tick(long tickMillis) {
-    master.tick(tickMillis);
-    for (Server replica : replicas) {
-      replica.tick(tickMillis);
-    }
+    servers().forEach(server -> server.tick(tickMillis));
     if (context().settings().resolveHostnames) {
       mergeAliases();
     }

@@ -53,6 +53,7 @@ class ParserTest {
                 12,
                 false,
                 false,
+                false,
                 5,
                 new History("new", 90, "old", 50),
                 new Address("10.0.0.9", 6379),
@@ -79,6 +80,13 @@ class ParserTest {
                 .loadedNothing())
         .isFalse();
     assertThat(info(master).loadedNothing()).as("a server that does not say").isFalse();
+  }
+
+  @Test
+  void anAppendOnlyFileThatShowsNoSizeIsJudgedByItsKeys() {
+    String master = "role:master\nmaster_replid:fresh\naof_enabled:1\naof_base_size:0\ndb0:keys=";
+    assertThat(info(master + 5).lacksDataOf(info(REPLICA))).isFalse();
+    assertThat(info(master + 1).lacksDataOf(info(REPLICA))).isTrue();
   }
 
   @Test
