@@ -3,6 +3,7 @@ package dev.picket.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.picket.sentinel.Launch;
+import dev.picket.sentinel.warmup.WarmUp;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
@@ -18,8 +19,8 @@ import java.util.UUID;
 import java.util.stream.Stream;
 
 /**
- * Runs a sentinel for a moment, so that the launcher can archive the classes that it loads. It
- * listens on loopback behind a password, and the only master that it watches is itself.
+ * Runs two sentinels for a moment, so that the launcher can archive the classes that a Raft leader
+ * and a follower load. They listen on loopback behind a password, and watch only the first of them.
  */
 public final class Rehearsal {
   private static final int ATTEMPTS = 400;
@@ -27,37 +28,52 @@ public final class Rehearsal {
   private static final int REPLY_TIMEOUT_MILLIS = 10_000;
   private static final String HOST = InetAddress.getLoopbackAddress().getHostAddress();
 
-  private final String password = UUID.randomUUID().toString();
-  private final int port;
+  private static final String PASSWORD = UUID.randomUUID().toString();
 
-  private Rehearsal() throws IOException {
-    try (ServerSocket probe = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-      port = probe.getLocalPort();
-    }
+  private final int port;
+  private final String id;
+
+  private Rehearsal(ServerSocket reservation, String idDigit) {
+    port = reservation.getLocalPort();
+    id = idDigit.repeat(40);
   }
 
   public static void main(String[] args) throws IOException {
     Path dir = Files.createTempDirectory("picket-rehearsal");
     Runtime.getRuntime().addShutdownHook(new Thread(() -> delete(dir)));
-    Rehearsal rehearsal = new Rehearsal();
-    Path file = Files.write(dir.resolve("sentinel.conf"), rehearsal.config());
-    new Thread(rehearsal::playClient).start();
-    System.exit(Launch.run(List.of(file.toString(), "--dir", dir.toString())));
+    Rehearsal first;
+    Rehearsal second;
+    try (ServerSocket one = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
+        ServerSocket other = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      first = new Rehearsal(one, "1");
+      second = new Rehearsal(other, "2");
+    }
+    WarmUp.run();
+    List<String> firstArguments = first.prepare(dir, first, second);
+    List<String> secondArguments = second.prepare(dir, first, first);
+    new Thread(() -> Launch.run(secondArguments)).start();
+    new Thread(first::playClient).start();
+    System.exit(Launch.run(firstArguments));
   }
 
-  private List<String> config() {
-    return List.of(
-        "bind " + HOST,
-        "port " + port,
-        "requirepass " + password,
-        "sentinel monitor self " + HOST + " " + port + " 2",
-        "sentinel auth-pass self " + password,
-        "sentinel down-after-milliseconds self 1000");
+  private List<String> prepare(Path dir, Rehearsal master, Rehearsal peer) throws IOException {
+    List<String> config =
+        List.of(
+            "bind " + HOST,
+            "port " + port,
+            "requirepass " + PASSWORD,
+            "sentinel myid " + id,
+            "sentinel monitor self " + HOST + " " + master.port + " 2",
+            "sentinel known-sentinel self " + HOST + " " + peer.port + " " + peer.id,
+            "sentinel auth-pass self " + PASSWORD,
+            "sentinel down-after-milliseconds self 1000");
+    Path file = Files.write(dir.resolve(port + ".conf"), config);
+    return List.of(file.toString(), "--dir", dir.toString());
   }
 
   private void playClient() {
     try {
-      for (int i = 0; i < ATTEMPTS && !isLeading(); i++) {
+      for (int i = 0; i < ATTEMPTS && !hasPeer(); i++) {
         Thread.sleep(PAUSE_MILLIS);
       }
       ask(
@@ -70,9 +86,9 @@ public final class Rehearsal {
     }
   }
 
-  private boolean isLeading() {
+  private boolean hasPeer() {
     try {
-      return ask("SENTINEL GET-MASTER-ADDR-BY-NAME self\r\nINFO", "raft_role:").endsWith("leader");
+      return ask("SENTINEL GET-MASTER-ADDR-BY-NAME self\r\nINFO", "raft_members:").endsWith(":2");
     } catch (IOException notListeningYet) {
       return false;
     }
@@ -84,7 +100,7 @@ public final class Rehearsal {
       socket.setSoTimeout(REPLY_TIMEOUT_MILLIS);
       socket
           .getOutputStream()
-          .write(("AUTH " + password + "\r\n" + commands + "\r\n").getBytes(UTF_8));
+          .write(("AUTH " + PASSWORD + "\r\n" + commands + "\r\n").getBytes(UTF_8));
       BufferedReader in = new BufferedReader(new InputStreamReader(socket.getInputStream(), UTF_8));
       for (String line = in.readLine(); line != null; line = in.readLine()) {
         if (line.startsWith(awaited)) {

@@ -16,6 +16,7 @@ import dev.picket.sentinel.process.Daemon;
 import dev.picket.sentinel.process.StopRequest;
 import dev.picket.sentinel.process.Supervision;
 import dev.picket.sentinel.state.Store;
+import dev.picket.sentinel.warmup.WarmUp;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -116,6 +117,9 @@ public final class Launch {
       Daemon.detach();
     }
     supervision.ready(log);
+    Thread warmUp = new Thread(WarmUp::run, "picket-warm-up");
+    warmUp.setDaemon(true);
+    warmUp.start();
 
     stop.await();
     log.write(Level.WARNING, "User requested shutdown...");
