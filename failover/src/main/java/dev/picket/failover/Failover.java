@@ -90,6 +90,6 @@ final class Failover {
       }
     }
     DriverLink target = Objects.requireNonNull(turn.links.to(chosen.address()));
-    turn.promote(target, favourite.address(), passedOver);
+    turn.choose(target, favourite.address(), passedOver, () -> turn.promote(target));
   }
 }

@@ -23,7 +23,7 @@ final class Records {
   /** After this long without a leader, a stock vote suffices where rule and fleet allow it. */
   static final long LEADERLESS_PATIENCE_MILLIS = 5_000;
 
-  record Entry(String key, long version, MasterRecord record) {}
+  record Entry(String key, SharedLog.Versioned stored, MasterRecord record) {}
 
   private final Context context;
   private final SharedLog log;
@@ -67,7 +67,11 @@ final class Records {
 
   private @Nullable String reread(String key) {
     SharedLog.Versioned stored = key.startsWith(KEY_PREFIX) ? log.records().get(key) : null;
-    Entry before = byKey.remove(key);
+    Entry before = byKey.get(key);
+    if (before != null && stored != null && stored.equals(before.stored())) {
+      return before.record().name();
+    }
+    byKey.remove(key);
     if (before != null) {
       byName.computeIfPresent(
           before.record().name(),
@@ -83,7 +87,7 @@ final class Records {
       }
       return before == null ? null : before.record().name();
     }
-    Entry entry = new Entry(key, stored.version(), record);
+    Entry entry = new Entry(key, stored, record);
     byKey.put(key, entry);
     byName.computeIfAbsent(record.name(), name -> new TreeMap<>()).put(key, entry);
     return record.name();
@@ -96,14 +100,14 @@ final class Records {
   }
 
   static Entry fresh(String id, MasterRecord record) {
-    return new Entry(KEY_PREFIX + id, SharedLog.ABSENT, record);
+    return new Entry(KEY_PREFIX + id, new SharedLog.Versioned(SharedLog.ABSENT, ""), record);
   }
 
   /** Replaces the entry, or deletes it if no watcher is left. */
   void write(Entry expected, MasterRecord next, Consumer<SharedLog.Outcome> onOutcome) {
     log.compareAndSet(
         expected.key(),
-        expected.version(),
+        expected.stored().version(),
         next.watchers().isEmpty() ? null : RecordFormat.write(next),
         outcome -> {
           reread(expected.key());

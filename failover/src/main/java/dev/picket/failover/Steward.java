@@ -92,8 +92,7 @@ final class Steward {
     if (committed != null && log.isNews(committed)) {
       Attempt by = committed.attempt() == null ? committed.last() : committed.attempt();
       String source = by != null && by.epoch() == committed.configEpoch() ? by.driver() : "";
-      watch.adopt(
-          committed.configuration(), watch.peer(source), source.equals(watch.context().myId()));
+      watch.adopt(committed.configuration(), watch.peer(source));
     }
     MasterRecord record = log.record();
     if (record != null && record.attempt() == null) {

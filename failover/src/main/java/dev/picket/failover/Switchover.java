@@ -43,8 +43,23 @@ final class Switchover {
       if (info.isMaster() || info.isFrozen()) {
         target.follow(master.address());
       }
-      approach(target);
+      choose(target);
     }
+  }
+
+  /** The choice is committed first, so that clients need not wait for that. */
+  private void choose(DriverLink target) {
+    Selection selection = turn.survey.select(turn.survey.history(null));
+    selection
+        .eligible(target.address())
+        .ifPresentOrElse(
+            chosen ->
+                turn.choose(
+                    target,
+                    target.address(),
+                    selection.passedOverFor(chosen),
+                    () -> approach(target)),
+            () -> turn.abort(EventType.ABORT_NO_GOOD_REPLICA, "the target is no longer fit"));
   }
 
   /** Lets the target close in while writes go on, until it trails by a small part of a pause. */
@@ -75,16 +90,10 @@ final class Switchover {
   }
 
   private void promote(DriverLink target) {
-    ServerInfo info = master.info();
-    Selection selection = info == null ? null : turn.survey.select(info.history());
-    Selection.Candidate chosen =
-        selection == null ? null : selection.eligible(target.address()).orElse(null);
-    if (!turn.survey.masterIsFrozen()) {
-      turn.abort(EventType.ABORTED, "the master refused to step down: " + master.refusal());
-    } else if (selection == null || chosen == null) {
-      turn.abort(EventType.ABORT_NO_GOOD_REPLICA, "the target is no longer fit");
+    if (turn.survey.masterIsFrozen()) {
+      turn.promote(target);
     } else {
-      turn.promote(target, target.address(), selection.passedOverFor(chosen));
+      turn.abort(EventType.ABORTED, "the master refused to step down: " + master.refusal());
     }
   }
 

@@ -87,7 +87,10 @@ final class Turn {
       return;
     }
     for (DriverLink link : links.all()) {
-      link.killPredecessors();
+      // An announced master has confirmed the last command that anyone had for it, and has clients.
+      if (!attempt.isAnnounced() || !link.equals(links.master())) {
+        link.killPredecessors();
+      }
       link.read();
     }
     afterReplies(links.all(), this::proceed);
@@ -120,22 +123,22 @@ final class Turn {
         });
   }
 
-  /** Commits the choice, promotes it, and announces it once the server has confirmed. */
-  void promote(DriverLink target, Address favourite, List<Attempt.PassedOver> passedOver) {
-    Attempt chosen = attempt.promoting(target.address(), favourite, passedOver);
-    commit(
-        chosen,
-        record -> record,
-        () -> {
-          replicaFlags.put(target.address(), "promoted");
-          target.promote();
-          target.read();
-          emit(EventType.SELECTED_REPLICA, target);
-          emit(EventType.STATE_SEND_PROMOTION, target);
-          emit(EventType.STATE_WAIT_PROMOTION, target);
-          survey.explain(passedOver);
-          links.awaitReplies(List.of(target), () -> awaitSlowPromotion(target));
-        });
+  /** Commits the choice. From then on the target may be promoted, and no other in this epoch. */
+  void choose(
+      DriverLink target, Address favourite, List<Attempt.PassedOver> passedOver, Runnable then) {
+    commit(attempt.promoting(target.address(), favourite, passedOver), record -> record, then);
+  }
+
+  /** Promotes the chosen replica, and announces it once the server has confirmed. */
+  void promote(DriverLink target) {
+    replicaFlags.put(target.address(), "promoted");
+    target.promote();
+    target.read();
+    emit(EventType.SELECTED_REPLICA, target);
+    emit(EventType.STATE_SEND_PROMOTION, target);
+    emit(EventType.STATE_WAIT_PROMOTION, target);
+    survey.explain(attempt.passedOver());
+    links.awaitReplies(List.of(target), () -> awaitSlowPromotion(target));
   }
 
   /** Saving its new role can take a server with a slow disk a while. */
@@ -164,6 +167,7 @@ final class Turn {
 
   private void announce(DriverLink target, History history) {
     pastReturn = true;
+    watch.announcing(attempt.epoch());
     Configuration next = new Configuration(target.address(), attempt.epoch());
     List<Address> others =
         links.all().stream().filter(link -> !link.equals(target)).map(DriverLink::address).toList();
@@ -173,7 +177,7 @@ final class Turn {
         () -> {
           emit(EventType.STATE_RECONF_REPLICAS);
           replicaFlags.clear();
-          watch.adopt(next, null, true);
+          watch.adopt(next, null);
           watch.greet();
           new Repointing(this).run();
         });

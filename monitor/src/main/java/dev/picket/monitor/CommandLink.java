@@ -21,6 +21,8 @@ public final class CommandLink {
 
     long pingPeriodMillis();
 
+    long shortestRetryMillis();
+
     long longestRetryMillis();
 
     /** What to send before the first PING. */
@@ -206,6 +208,11 @@ public final class CommandLink {
       owner.handshake().forEach(command -> connection.send(command, ignored -> {}));
       ping();
       owner.opened();
+    }
+
+    @Override
+    public long shortestRetryMillis() {
+      return owner.shortestRetryMillis();
     }
 
     @Override

@@ -20,6 +20,10 @@ final class Connection {
 
     long longestRetryMillis();
 
+    default long shortestRetryMillis() {
+      return 0;
+    }
+
     default void closed(String cause, boolean refused) {}
 
     default void pushed(Reply message) {}
@@ -120,7 +124,7 @@ final class Connection {
       }
       link = null;
       close();
-      nextDialAt = context.now() + retryMillis;
+      nextDialAt = context.now() + Math.max(retryMillis, purpose.shortestRetryMillis());
       retryMillis =
           Math.min(Math.max(FIRST_RETRY_MILLIS, retryMillis * 2), purpose.longestRetryMillis());
       purpose.closed(cause, refused);

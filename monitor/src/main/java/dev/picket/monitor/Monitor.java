@@ -173,9 +173,7 @@ public final class Monitor {
         context.saveSoon();
       }
       watch.adopt(
-          new Configuration(hello.master(), hello.configEpoch()),
-          watch.peer(hello.senderId()),
-          false);
+          new Configuration(hello.master(), hello.configEpoch()), watch.peer(hello.senderId()));
     }
   }
 

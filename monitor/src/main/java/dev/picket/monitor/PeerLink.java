@@ -78,6 +78,11 @@ final class PeerLink implements CommandLink.Owner {
   }
 
   @Override
+  public long shortestRetryMillis() {
+    return 0;
+  }
+
+  @Override
   public long longestRetryMillis() {
     return pingPeriodMillis();
   }

@@ -14,6 +14,8 @@ public final class Server extends Instance {
   /** A master that restarts empty must be seen before its replicas copy it. */
   private static final long MASTER_RETRY_MILLIS = 25;
 
+  private static final long REPLICA_RETRY_MILLIS = 150;
+
   private final Context context;
   private final Address address;
   private final CommandLink link;
@@ -83,6 +85,11 @@ public final class Server extends Instance {
             InfoParser.parse(bulk).ifPresent(read -> learn(read, bulk.text(), askedAt));
           }
         });
+  }
+
+  /** Asks for INFO at the next tick. */
+  void refreshInfoSoon() {
+    lastInfoRequestAt = Long.MIN_VALUE / 2;
   }
 
   /** Asks for INFO unless that was done within the given time. */
@@ -235,7 +242,7 @@ public final class Server extends Instance {
   @Override
   public boolean isConnected() {
     return link.isOpen()
-        || (info != null && !link.isRefused() && link.silenceMillis() < EAGER_INFO_MILLIS / 10);
+        || (info != null && !link.isRefused() && link.silenceMillis() < 2 * REPLICA_RETRY_MILLIS);
   }
 
   @Override
@@ -252,6 +259,12 @@ public final class Server extends Instance {
     @Override
     public long pingPeriodMillis() {
       return watch.pingPeriodMillis();
+    }
+
+    /** A failover kills the replicas' links, and reopening them at once would only slow it down. */
+    @Override
+    public long shortestRetryMillis() {
+      return isMaster() ? 0 : Math.min(REPLICA_RETRY_MILLIS, pingPeriodMillis());
     }
 
     @Override

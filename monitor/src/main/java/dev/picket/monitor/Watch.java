@@ -26,13 +26,14 @@ public final class Watch {
   private Verdict verdict;
   private long masterSince;
   private long configEpoch;
+  private long ownEpoch;
   private @Nullable Switch pendingSwitch;
   private @Nullable Configuration rival;
   private Runnable onChange = () -> {};
   private long greetedAt;
   private boolean retired;
 
-  private record Switch(Configuration to, @Nullable Peer source, boolean drove) {}
+  private record Switch(Configuration to, @Nullable Peer source) {}
 
   @SuppressWarnings("NullAway.Init") // start() completes it: its parts need a whole Watch.
   Watch(Monitor monitor, String name, MasterSettings settings, long configEpoch) {
@@ -63,16 +64,17 @@ public final class Watch {
       peers().forEach(peer -> peer.markDown(peer.isSilentForDownAfter()));
     }
     if (context().now() - greetedAt >= context().timings().publishPeriod) {
-      greet();
+      greetedAt = context().now();
+      peers().forEach(Peer::greet);
+      servers().forEach(Server::publishHello);
     }
     judge(master);
   }
 
-  /** Sends a hello to every peer and server. */
+  /** Sends a hello to every peer now, and to every server at the next tick. */
   public void greet() {
-    greetedAt = context().now();
+    greetedAt = Long.MIN_VALUE / 2;
     peers().forEach(Peer::greet);
-    servers().forEach(Server::publishHello);
   }
 
   Hello hello(String localIp) {
@@ -169,9 +171,8 @@ public final class Watch {
    * is saved, so that a restart cannot bring back a master that clients were told to leave.
    *
    * @param source the peer that it came from, if known
-   * @param drove whether it is this sentinel's own doing
    */
-  public void adopt(Configuration offered, @Nullable Peer source, boolean drove) {
+  public void adopt(Configuration offered, @Nullable Peer source) {
     Configuration latest = latest();
     if (retired || offered.epoch() < latest.epoch()) {
       return;
@@ -184,10 +185,15 @@ public final class Watch {
       return;
     }
     monitor.raiseEpoch(offered.epoch(), this);
-    Switch next = new Switch(offered, source, drove);
+    Switch next = new Switch(offered, source);
     pendingSwitch = next;
     context().output().save(saved -> complete(next));
     monitor.awake().after(SAVE_PATIENCE_MILLIS, () -> complete(next));
+  }
+
+  /** Marks an epoch as this sentinel's own doing, even if a peer's hello brings it first. */
+  public void announcing(long epoch) {
+    ownEpoch = epoch;
   }
 
   private void complete(Switch next) {
@@ -209,7 +215,8 @@ public final class Watch {
 
   private void switchMaster(Switch next) {
     Address from = master.announced();
-    String updateFrom = next.source() == null ? null : next.source().descriptor();
+    boolean drove = next.to().epoch() == ownEpoch;
+    String updateFrom = drove || next.source() == null ? null : next.source().descriptor();
     Server known = server(next.to().master());
     replicas.remove(known);
     replicas.add(master);
@@ -220,13 +227,13 @@ public final class Watch {
     masterSince = context().now();
     verdict = new Verdict(this);
     peers().forEach(Peer::forgetVerdict);
-    servers().forEach(Server::refreshInfo);
+    servers().forEach(Server::refreshInfoSoon);
     if (updateFrom != null) {
       emit(EventType.CONFIG_UPDATE_FROM, updateFrom);
     }
     emit(EventType.SWITCH_MASTER, name + " " + words(from) + " " + words(master.announced()));
     replicas.forEach(replica -> emit(EventType.REPLICA, replica.descriptor()));
-    context().output().masterSwitched(this, next.drove(), from, master.announced());
+    context().output().masterSwitched(this, drove, from, master.announced());
   }
 
   /** Reopens the links to the servers, as new credentials require. */

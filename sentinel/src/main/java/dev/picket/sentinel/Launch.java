@@ -117,7 +117,7 @@ public final class Launch {
       Daemon.detach();
     }
     supervision.ready(log);
-    Thread warmUp = new Thread(WarmUp::run, "picket-warm-up");
+    Thread warmUp = new Thread(WarmUp::runUntilCompiled, "picket-warm-up");
     warmUp.setDaemon(true);
     warmUp.start();
 

@@ -36,10 +36,19 @@ public final class WarmUp implements Output, Resolver, FailoverRequest.Answer {
       List.of(new Address(HOST, 1), new Address(HOST, 2), new Address(HOST, 3));
   private static final long DOWN_AFTER_MILLIS = 400;
 
+  /** Enough for the JIT compiler to take up the busier methods. */
+  private static final int ROUNDS = 20;
+
   private final Stage stage = new Stage();
   private final List<EventType> events = new ArrayList<>();
 
   private WarmUp() {}
+
+  public static void runUntilCompiled() {
+    for (int round = 0; round < ROUNDS; round++) {
+      run();
+    }
+  }
 
   /** Returns the events of both pretended sentinels. */
   public static List<EventType> run() {
