@@ -8,6 +8,7 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -29,14 +30,14 @@ final class Records {
   private final SharedLog log;
   private final Map<String, Entry> byKey = new HashMap<>();
   private final Map<String, TreeMap<String, Entry>> byName = new TreeMap<>();
-  private GroupView view;
+  private Optional<String> leader;
   private long leaderChangedAt;
   private int choresInFlight;
 
   Records(Context context, SharedLog log) {
     this.context = context;
     this.log = log;
-    this.view = log.view();
+    this.leader = usableLeader();
     this.leaderChangedAt = context.now();
   }
 
@@ -55,9 +56,8 @@ final class Records {
 
           @Override
           public void viewChanged() {
-            GroupView before = view;
-            view = log.view();
-            if (!before.leader().equals(view.leader())) {
+            if (!leader.equals(usableLeader())) {
+              leader = usableLeader();
               leaderChangedAt = context.now();
             }
             onViewChange.run();
@@ -133,6 +133,7 @@ final class Records {
 
   /** Strikes this sentinel off masters it has dropped; the leader also strikes off ex-members. */
   void strikeOffLeavers(Predicate<String> isWatched) {
+    GroupView view = view();
     boolean leading = view.leader().filter(context.myId()::equals).isPresent();
     for (Entry entry : byName.values().stream().flatMap(all -> all.values().stream()).toList()) {
       MasterRecord record = entry.record();
@@ -148,11 +149,16 @@ final class Records {
   }
 
   GroupView view() {
-    return view;
+    return log.view();
   }
 
   boolean hasLeader() {
-    return view.leader().isPresent() && view.voters().contains(context.myId());
+    return usableLeader().isPresent();
+  }
+
+  /** A sentinel that is still joining has no use for the leader yet. */
+  private Optional<String> usableLeader() {
+    return view().voters().contains(context.myId()) ? view().leader() : Optional.empty();
   }
 
   long leaderChangedAt() {
@@ -160,6 +166,8 @@ final class Records {
   }
 
   boolean isLongLeaderless() {
-    return !hasLeader() && context.now() - leaderChangedAt > LEADERLESS_PATIENCE_MILLIS;
+    return leader.isEmpty()
+        && !hasLeader()
+        && context.now() - leaderChangedAt > LEADERLESS_PATIENCE_MILLIS;
   }
 }

@@ -12,7 +12,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
-import java.util.stream.Collectors;
 
 /**
  * What Raft promises, and no more: a commit needs a leader in touch with a majority, members learn
@@ -30,6 +29,7 @@ final class ModelLog {
   private final Map<PicketNode, Member> members = new LinkedHashMap<>();
   private final List<Entry> entries = new ArrayList<>();
   private final Map<String, SharedLog.Versioned> committed = new HashMap<>();
+  private final Set<String> voters = new TreeSet<>();
   private PicketNode leader;
   private int leaderLife;
   private long term;
@@ -44,6 +44,7 @@ final class ModelLog {
 
   void enrol(PicketNode node) {
     nodes.add(node);
+    voters.add(node.id);
   }
 
   /** The view of a process that has just started, and knows nothing yet. */
@@ -165,7 +166,7 @@ final class ModelLog {
           "group",
           node.equals(believedLeader) ? GroupView.Role.LEADER : GroupView.Role.FOLLOWER,
           believedTerm,
-          nodes.stream().map(one -> one.id).collect(Collectors.toSet()),
+          voters,
           Optional.ofNullable(believedLeader).map(one -> one.id));
     }
 

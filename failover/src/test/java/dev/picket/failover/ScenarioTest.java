@@ -141,6 +141,18 @@ class ScenarioTest {
   }
 
   @Test
+  void aReplicaThatTurnsMasterUnaskedGetsTimeForItsHelloAndIsThenDemoted() {
+    start();
+    ModelServer stray = fleet.servers.get(1);
+    stray.upstream = null;
+    world.run(7_500);
+    assertThat(stray.isMaster()).isTrue();
+    world.run(12_000);
+    assertThat(fleet.events("+convert-to-slave")).hasSize(1);
+    assertThat(stray.follows(first)).isTrue();
+  }
+
+  @Test
   void aSentinelsOwnStallIsNotTheMastersSilence() {
     start(1, 1, 0, settings -> {});
     PicketNode picket = fleet.pickets.get(0);

@@ -20,7 +20,7 @@ class ServerImagesIT {
   @ParameterizedTest
   @ValueSource(strings = {"redis:6.2", "redis:7.4", "redis:8", "valkey/valkey:8"})
   void failoversKeepTheirWrites(String image) {
-    assumeTrue(Boolean.getBoolean("docker"), "needs a Docker engine: pass -Ddocker where one runs");
+    assumeTrue(Boolean.getBoolean("docker"), "needs a Docker engine, and none was found");
     fleet.useImage(image);
     Group group = fleet.group("mymaster", 2).start();
     Sentinel sentinel = fleet.watch(group, 1, PICKET).get(0);
