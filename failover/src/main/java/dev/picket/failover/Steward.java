@@ -226,7 +226,9 @@ final class Steward {
     long lastSign = Math.max(attemptChangedAt, predecessor == null ? 0 : predecessor.drivingAt());
     // Two watchers that cannot hear each other must not snatch the work back and forth for ever.
     long patience = Limits.driverSilence(watch) << Math.min(attempt.turn() / 2, 3);
-    boolean abandoned = own || now() - lastSign > patience + standing.waitMillis(attempt.driver());
+    boolean dead = predecessor != null && predecessor.link().isRefused();
+    boolean abandoned =
+        own || now() - lastSign >= (dead ? 0 : patience) + standing.waitMillis(attempt.driver());
     boolean inReach = responsiveReplicas > 0 || watch.master().isResponsive();
     if (abandoned && inReach && now() >= notBefore) {
       // A vote in a later epoch means that somebody may be at work outside the log.

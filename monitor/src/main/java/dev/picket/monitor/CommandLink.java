@@ -193,7 +193,7 @@ public final class CommandLink {
   }
 
   /** Whether the last dial was answered with "nothing listens here". */
-  boolean isRefused() {
+  public boolean isRefused() {
     return refused;
   }
 
