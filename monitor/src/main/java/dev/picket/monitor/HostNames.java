@@ -33,7 +33,7 @@ public final class HostNames {
   static boolean isPlausible(String word) {
     return !word.isEmpty()
         && word.length() <= MAX_NAME_LENGTH
-        && word.chars().allMatch(c -> c > ' ' && c < 127 && c != ',');
+        && word.chars().allMatch(c -> c > ' ' && c < 127 && c != ',' && c != '[' && c != ']');
   }
 
   public boolean same(Address one, Address other) {

@@ -105,6 +105,7 @@ class ParserTest {
         "10.0.0.1,26379,abc,-1,mymaster,::1,6379,5",
         "10.0.0.1,26379,abc,9223372036854775807,mymaster,::1,6379,5",
         "10.0.0.1,26379,a\nsentinel myid x,7,mymaster,::1,6379,5",
+        "[fd00::1],26379,abc,7,mymaster,::1,6379,5",
         "10.0.0.1,26379,abc,7,mymaster,a b,6379,5"
       })
   void aMalformedHelloIsDropped(String payload) {

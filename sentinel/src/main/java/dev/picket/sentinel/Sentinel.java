@@ -53,6 +53,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Sentinel {
   private static final int SIMULATED_FAILURE_EXIT_CODE = 99;
+  private static final long SAVE_RETRY_MILLIS = 1_000;
   private static final int ID_BYTES = 20;
   private static final long STOP_PATIENCE_MILLIS = 800;
 
@@ -142,12 +143,18 @@ final class Sentinel {
             server.start();
             // Usually writes nothing, but starts the thread and the code that a failover waits for.
             saver.save(saved -> {});
+            keepRetryingSaves();
             return null;
           });
     } catch (IOException e) {
       onLoop(Executors.callable(server::close));
       throw e;
     }
+  }
+
+  private void keepRetryingSaves() {
+    loop.after(SAVE_RETRY_MILLIS, this::keepRetryingSaves);
+    saver.retryIfBehind();
   }
 
   private void saveAtStart() throws IOException {
@@ -179,6 +186,7 @@ final class Sentinel {
     loop.execute(
         () -> {
           supervisor.stop();
+          saver.retryIfBehind();
           raft.close(() -> saver.whenIdle(done::countDown));
         });
     if (!done.await(STOP_PATIENCE_MILLIS, TimeUnit.MILLISECONDS)) {

@@ -121,7 +121,7 @@ final class MasterChanges {
     String shown = words.get(1);
     if (renames) {
       rename(watch.settings(), typed, words.get(1), words.get(2));
-      shown += " " + words.get(2);
+      shown += " ******";
     } else if (Text.lower(typed).equals("quorum")) {
       watch.settings().quorum = Integer.parseInt(read(Value.POSITIVE, typed, words.get(1)));
     } else {

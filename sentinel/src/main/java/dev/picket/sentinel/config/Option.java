@@ -61,7 +61,7 @@ public record Option<T>(
           new Option<>(
               "announce-ip",
               Value.matching(
-                  "[!-~&&[^,]]{0,255}", "announce-ip must be an address or a host name."),
+                  "[!-~&&[^,\\[\\]]]{0,255}", "announce-ip must be an address or a host name."),
               s -> s.announceIp,
               (s, v) -> s.announceIp = v),
           new Option<>(

@@ -27,6 +27,11 @@ public final class Saver {
   private final Log log;
   private List<Consumer<Boolean>> waiting = new ArrayList<>();
   private boolean busy;
+  private boolean behind;
+
+  /** On the disk's thread. A fault that lasts is logged once, not at every retry. */
+  private volatile String lastFailure = "";
+
   private Runnable onIdle = () -> {};
 
   public Saver(Store store, Supplier<List<Wanted>> state, Executor loop, Executor disk, Log log) {
@@ -47,6 +52,13 @@ public final class Saver {
     if (!busy) {
       busy = true;
       loop.execute(this::startWrite);
+    }
+  }
+
+  /** Saves again if the last save failed, since nothing else may change for days. */
+  public void retryIfBehind() {
+    if (behind && !busy) {
+      save(saved -> {});
     }
   }
 
@@ -80,6 +92,7 @@ public final class Saver {
       if (store.save(wanted)) {
         log.write(Level.NOTICE, SAVED);
       }
+      lastFailure = "";
       return true;
     } catch (IOException e) {
       return failed(FileErrors.reason(e));
@@ -89,15 +102,19 @@ public final class Saver {
   }
 
   private boolean failed(String reason) {
-    log.write(
-        Level.WARNING,
-        "WARNING: Sentinel was not able to save the new configuration on disk!!!: " + reason);
+    if (!reason.equals(lastFailure)) {
+      lastFailure = reason;
+      log.write(
+          Level.WARNING,
+          "WARNING: Sentinel was not able to save the new configuration on disk!!!: " + reason);
+    }
     return false;
   }
 
   private void finish(List<Consumer<Boolean>> served, boolean saved) {
     // Each in a task of its own, so that one that fails does not cost the others their answer.
     served.forEach(onSaved -> loop.execute(() -> onSaved.accept(saved)));
+    behind = !saved;
     busy = !waiting.isEmpty();
     loop.execute(busy ? this::startWrite : onIdle);
   }

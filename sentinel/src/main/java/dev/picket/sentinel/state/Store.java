@@ -115,14 +115,24 @@ public final class Store {
 
   private void takeStateFile() throws ConfigException {
     Path named = settings.path(Directives.STATE_FILE);
-    Path file =
-        named != null ? named : settings.dir().resolve("picket-" + settings.peerPort() + ".state");
+    Path usual = settings.dir().resolve("picket-" + settings.peerPort() + ".state");
+    Path file = named != null ? named : usual;
     boolean used = named != null || !isRewritable(mainFile);
     if (named != null && isSameFile(named, mainFile)) {
       throw new ConfigException("'sentinel state-config-file' must not name the config file.");
     }
     boolean planted = named == null && StateFile.mayBePlanted(file);
     List<Statement> lines = planted ? List.of() : StateFile.read(file);
+    if (named != null
+        && !Files.exists(named)
+        && Files.exists(usual)
+        && !StateFile.mayBePlanted(usual)) {
+      List<Statement> earlier = StateFile.read(usual);
+      if (!belongsToAnother(earlier, false)) {
+        lines = earlier;
+        obsoleteStateFile = usual;
+      }
+    }
     if (planted || (named == null && belongsToAnother(lines, used))) {
       if (used) {
         throw new ConfigException(

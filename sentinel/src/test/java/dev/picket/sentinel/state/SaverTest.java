@@ -65,6 +65,24 @@ class SaverTest {
   }
 
   @Test
+  void aFailedSaveIsRetriedUntilItWorksAndLoggedOnce() throws Exception {
+    epoch = 7;
+    Files.delete(runs.main());
+    Files.createDirectory(runs.main());
+    saver.save(answers::add);
+    finishOneWrite();
+    saver.retryIfBehind();
+    finishOneWrite();
+    assertThat(log).hasSize(1);
+    Files.delete(runs.main());
+    saver.retryIfBehind();
+    finishOneWrite();
+    assertThat(runs.main()).content().contains("current-epoch 7");
+    saver.retryIfBehind();
+    assertThat(loop).isEmpty();
+  }
+
+  @Test
   void aFailureIsReportedAndTheNextSaveWorks() throws Exception {
     Files.delete(runs.main());
     Files.createDirectory(runs.main());

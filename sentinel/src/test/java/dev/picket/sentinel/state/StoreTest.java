@@ -232,6 +232,26 @@ class StoreTest {
   }
 
   @Test
+  void stateMovesIntoAStateFileThatIsNamedLater() throws Exception {
+    runs.writeReadOnly(MONITOR);
+    failOver();
+    runs.writeReadOnly(MONITOR + "sentinel state-config-file named.state\n");
+    SavedState state = runs.start();
+    runs.save(state, state.masters().get(0));
+    assertThat(dir.resolve("picket-26379.state")).doesNotExist();
+    assertThat(runs.start().myId()).isEqualTo(Runs.ID);
+    assertThat(startedMaster().address().port()).isEqualTo(6380);
+  }
+
+  @Test
+  void anEditedAddressDoesNotInheritTheSavedEpoch() throws Exception {
+    runs.writeReadOnly(MONITOR);
+    failOver();
+    runs.writeReadOnly("sentinel monitor m 10.0.0.77 6379 2\n");
+    assertThat(startedMaster().configEpoch()).isZero();
+  }
+
+  @Test
   void stateMovesIntoAFileThatBecomesWritable() throws Exception {
     runs.writeReadOnly(MONITOR);
     failOver();

@@ -236,6 +236,12 @@ public final class RatisNode {
         Waiting.await(
             ((RaftServerAsynchronousProtocol) division).appendEntriesAsync(request),
             division.getInfo()::isAlive);
+    // Ratis keeps an entry that it failed to write in its cache, and would acknowledge its
+    // resending.
+    Throwable failure = machine.logFailure();
+    if (failure != null) {
+      throw new IOException("the log cannot be written", failure);
+    }
     if (reply.getResult() != AppendEntriesReplyProto.AppendResult.NOT_LEADER) {
       timeout.set(leadersTimeout);
       RaftPeerId leader = RaftPeerId.valueOf(request.getServerRequest().getRequestorId());
