@@ -14,6 +14,9 @@ import dev.picket.election.raft.records.Change;
 import dev.picket.resp.link.Reply;
 import dev.picket.resp.text.Text;
 import java.io.IOException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -43,6 +46,28 @@ class CommitTest {
     for (TestMember member : members) {
       assertThat(member.records()).isEqualTo(Map.of("key", new Versioned(1, winner)));
     }
+  }
+
+  @Test
+  void aFollowerThatCannotWriteMakesNoMajority() throws IOException {
+    List<TestMember> members = relaxedTrio();
+    TestMember leader = awaitLeader(members);
+    List<TestMember> followers = without(members, leader);
+    followers.get(0).crash();
+    // Its open segment of 512 KB still takes entries, but the next cannot be created.
+    Path folder = followers.get(1).folder;
+    try (DirectoryStream<Path> logs = Files.newDirectoryStream(folder, "log-*")) {
+      Files.move(logs.iterator().next(), folder.resolveSibling("unplugged"));
+    }
+
+    String value = "x".repeat(50_000);
+    long committed =
+        IntStream.range(0, 20)
+            .takeWhile(
+                i -> leader.propose("k" + i, ABSENT, value).join() instanceof Outcome.Committed)
+            .count();
+
+    assertThat(committed).isBetween(1L, 512L * 1024 / value.length());
   }
 
   @Test
