@@ -46,7 +46,12 @@ final class Failover {
                 selection,
                 attempt.kind() == Attempt.Kind.MASTER_LOST_DATA || survey.masterLostData())
             : Optional.empty();
-    if (furthest == null || obstacle.isPresent()) {
+    if (attempt.kind() == Attempt.Kind.MASTER_DOWN
+        && attempt.turn() == 0
+        && turn.watch.isHealthy()) {
+      // Waiting for a slow replica has given it time to come back, perhaps with a new history.
+      turn.abort(EventType.ABORTED, "the master is back");
+    } else if (furthest == null || obstacle.isPresent()) {
       survey.explain(selection.ineligible());
       turn.abort(EventType.ABORT_NO_GOOD_REPLICA, obstacle.orElse("no replica is fit"));
     } else if (master != null && masterFrozen && !holdsAll(furthest, master)) {

@@ -50,12 +50,24 @@ final class Lineage {
     }
     for (int generation = 0; generation < synced.size(); generation++) {
       for (ServerInfo info : synced) {
-        if (info.history().descendsFrom(history)) {
+        if (continues(info, history, synced)) {
           history = info.history();
         }
       }
     }
     return history;
+  }
+
+  /** Whether a replica's history is the sequel, rather than a branch that the master never took. */
+  private static boolean continues(ServerInfo replica, History history, List<ServerInfo> synced) {
+    History branch = replica.history();
+    return branch.descendsFrom(history)
+        && synced.stream()
+            .filter(
+                info ->
+                    info.history().id().equals(history.id())
+                        && info.history().offset() > branch.forkOffset())
+            .allMatch(info -> info.secondsSinceMasterHeard() >= replica.secondsSinceMasterHeard());
   }
 
   /** Whether a replica got its history from the master after a restart that nobody here saw. */

@@ -71,7 +71,10 @@ record Survey(Watch watch, DriverLinks links) {
       return master.history();
     }
     History own = watch.history();
-    History seen = own == null ? logged : own;
+    boolean logKnowsBetter =
+        logged != null
+            && (own == null || logged.descendsFrom(own) || watch.historyPredatesPromotion());
+    History seen = logKnowsBetter ? logged : own;
     // A replica that shares it may come into reach later, so it is not dropped for want of one.
     if (seen != null
         && (watch.hasLostData()

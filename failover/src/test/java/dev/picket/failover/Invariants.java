@@ -48,6 +48,9 @@ final class Invariants {
 
   private ModelServer officialMaster;
   private boolean officialMasterLostData;
+  private int promotedLife;
+  private int officialLife;
+  private final Map<List<Host>, Integer> lifeSeen = new HashMap<>();
 
   private record Reading(Writes data, int life, List<String> ids) {}
 
@@ -183,6 +186,9 @@ final class Invariants {
   }
 
   void read(ModelServer server, Wire.End client) {
+    if (client.name.endsWith("-cmd") && world.passes(server, client.other.host)) {
+      lifeSeen.put(List.of(client.other.host, server), server.life());
+    }
     if (client.name.endsWith("-driver") && client.other.host instanceof PicketNode node) {
       readings
           .computeIfAbsent(node, first -> new HashMap<>())
@@ -210,14 +216,16 @@ final class Invariants {
         reached.put(server(address), readings.get(driver).get(server(address)));
       }
     }
-    // A restart that no sentinel saw from both sides leaves nothing to tell the two pasts apart.
-    boolean unnoticedLoss =
-        officialMasterLostData && attempt.kind() != Attempt.Kind.MASTER_LOST_DATA;
+    // A restart gives the master a new history. Only a driver that saw both sides can rank the two.
+    boolean restartMisjudged =
+        officialMasterLostData != (attempt.kind() == Attempt.Kind.MASTER_LOST_DATA)
+            || (officialLife != promotedLife
+                && lifeSeen.getOrDefault(List.of(driver, from), -1) < officialLife);
     boolean accountable =
         official != null
             && from.equals(officialMaster)
             && attempt.kind() != Attempt.Kind.FORCED
-            && !unnoticedLoss;
+            && !restartMisjudged;
     if (accountable && attempt.kind() == Attempt.Kind.SWITCHOVER) {
       switchovers++;
       Reading last = readings.get(driver).get(from);
@@ -237,6 +245,8 @@ final class Invariants {
     depositions.removeIf(deposition -> deposition.master().equals(target));
     officialMaster = target;
     officialIds = promoted.ids();
+    promotedLife = promoted.life();
+    officialLife = promotedLife;
     officialMasterLostData = target.life() != promoted.life();
     official = officialMasterLostData || !target.isMaster() ? null : target.data;
   }
@@ -249,6 +259,7 @@ final class Invariants {
     if (server.equals(officialMaster) && official != null && !officialMasterLostData) {
       official = server.data;
       officialIds = server.ids();
+      officialLife = server.life();
     }
   }
 

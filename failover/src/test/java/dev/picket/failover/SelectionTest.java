@@ -112,6 +112,20 @@ class SelectionTest {
   }
 
   @Test
+  void aBranchThatTheMasterNeverTookDoesNotSetTheHistory() {
+    String[] branch = {
+      "master_replid:branch",
+      "master_replid2:now",
+      "second_repl_offset:601",
+      "master_link_down_since_seconds:5"
+    };
+    assertThat(Lineage.of(CURRENT, 0, List.of(replica(branch), replica()), List.of()).id())
+        .isEqualTo("now");
+    assertThat(Lineage.of(CURRENT, 0, List.of(replica(branch)), List.of()).id())
+        .isEqualTo("branch");
+  }
+
+  @Test
   void replicasWipedByAnEmptyMasterDoNotSetTheHistory() {
     ServerInfo straggler = replica("master_link_down_since_seconds:3");
     ServerInfo wiped = replica("master_replid:empty", "master_link_status:up", "no keys");

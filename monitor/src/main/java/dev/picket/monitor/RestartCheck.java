@@ -14,6 +14,7 @@ final class RestartCheck {
 
   private final Watch watch;
   private @Nullable History before;
+  private boolean beforeWasMasters;
   private boolean wasSeenAsMaster;
   private long noticedAt;
 
@@ -32,7 +33,10 @@ final class RestartCheck {
       // A new master with a previous id may simply have been promoted after its restart.
       boolean restartedAsMaster = wasSeenAsMaster || now.history().previousId().isEmpty();
       if (now.isMaster() && restartedAsMaster && now.uptimeSeconds() <= recent / 1000) {
-        before = before == null ? previous.history() : before;
+        if (before == null) {
+          before = previous.history();
+          beforeWasMasters = wasSeenAsMaster;
+        }
         restarted = null;
         noticedAt = watch.context().now();
         watch.replicas().forEach(Server::refreshInfo);
@@ -76,6 +80,11 @@ final class RestartCheck {
       restarted = null;
       lostData = false;
     }
+  }
+
+  /** Whether {@link #historyBefore} is from the time when the master was still a replica. */
+  boolean predatesPromotion() {
+    return before != null && !beforeWasMasters;
   }
 
   boolean lostData() {

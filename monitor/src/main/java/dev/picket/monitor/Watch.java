@@ -372,6 +372,11 @@ public final class Watch {
     return beforeRestart != null ? beforeRestart : info == null ? null : info.history();
   }
 
+  /** Whether {@link #history} is older than the master's promotion. */
+  public boolean historyPredatesPromotion() {
+    return verdict.restart().predatesPromotion();
+  }
+
   /** Whether the master answers, says that it is one, and has its data. */
   public boolean isHealthy() {
     ServerInfo info = master.infoSince(masterSince);
