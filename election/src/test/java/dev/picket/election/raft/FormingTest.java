@@ -78,6 +78,7 @@ class FormingTest {
     awaitOneGroup(all);
     for (TestMember member : all) {
       assertThat(member.view().groupId()).isEqualTo(greater);
+      member.awaitValue("greater", "y");
       assertThat(member.records()).containsOnlyKeys("greater");
     }
   }
@@ -131,6 +132,8 @@ class FormingTest {
   void aMemberIsFollowedToItsNewAddress() throws IOException {
     List<TestMember> members = group.form("a", "b", "c");
     TestMember mover = members.get(1);
+    // While the group formed, a voter may have moved on and been removed.
+    members.forEach(member -> member.lines.clear());
     mover.crash();
     members.get(0).put("key", "meanwhile");
 

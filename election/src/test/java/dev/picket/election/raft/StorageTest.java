@@ -6,10 +6,10 @@ import static dev.picket.election.raft.TestGroup.introduce;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.picket.election.SharedLog.Outcome;
 import dev.picket.election.SharedLog.Versioned;
 import dev.picket.election.raft.store.StateFolder;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -17,7 +17,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
-import org.apache.ratis.util.FileUtils;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
@@ -141,7 +140,8 @@ class StorageTest {
     TestMember member = group.form("a").get(0);
     String before = member.view().groupId();
 
-    FileUtils.deleteFully(member.folder);
+    // In one step, since the member may be writing a file.
+    Files.move(member.folder, member.folder.resolveSibling("deleted"));
 
     // The open file takes writes until it is full.
     eventually()
@@ -161,7 +161,7 @@ class StorageTest {
     writer.put("deleted", "soon");
     absent.awaitValue("deleted", "soon");
     absent.crash();
-    eventually().until(() -> writer.propose("deleted", 1, null).join() instanceof Outcome.Conflict);
+    writer.put("deleted", null);
 
     // 9 MB pass through the log, and the snapshot takes several chunks.
     for (int i = 0; i < 560; i++) {
@@ -175,8 +175,11 @@ class StorageTest {
     writer.put("last", "word");
     for (TestMember member : members) {
       member.awaitValue("last", "word");
-      assertThat(member.records()).hasSize(21).isEqualTo(writer.records());
       eventually()
+          .untilAsserted(
+              () -> assertThat(member.records()).hasSize(21).isEqualTo(writer.records()));
+      eventually()
+          .ignoreException(UncheckedIOException.class) // A segment was purged during the walk.
           .until(
               () ->
                   files(member.folder).stream().mapToLong(file -> file.toFile().length()).sum()

@@ -17,6 +17,7 @@ import dev.picket.resp.text.Text;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
@@ -29,6 +30,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /** A real member behind a real socket. It checks the listener's contract as it goes. */
 final class TestMember {
@@ -112,6 +114,17 @@ final class TestMember {
 
   void awaitUnlocked() {
     TestGroup.eventually().ignoreExceptions().untilAsserted(() -> StateFolder.open(folder).close());
+  }
+
+  /** The log of a former seat is deleted in the background, and may be there for a while. */
+  Path awaitOnlyLog() {
+    Callable<List<Path>> logs =
+        () -> {
+          try (Stream<Path> files = Files.list(folder)) {
+            return files.filter(file -> file.getFileName().toString().startsWith("log-")).toList();
+          }
+        };
+    return TestGroup.eventually().until(logs, found -> found.size() == 1).get(0);
   }
 
   void hear(List<TestMember> peers) {

@@ -62,7 +62,7 @@ class RaftGroupIT {
 
   @Test
   void keepsItsLogThroughKillsAndHandsOverOnSigterm() {
-    List<Sentinel> members = trio();
+    List<Sentinel> members = relaxedTrio();
     List<Integer> logLengths = members.stream().map(member -> member.log().length()).toList();
 
     fleet.awaitLeader().restart();
@@ -111,14 +111,7 @@ class RaftGroupIT {
 
   @Test
   void aLeaderThatWakesFromAStallNeitherClaimsTheLeadNorTakesItBack() {
-    Group group = fleet.group("mymaster", 0).start();
-    // Time-outs of a second and more, so that a busy machine causes no election of its own.
-    List<Sentinel> members =
-        fleet.start(
-            Stream.generate(
-                    () -> fleet.sentinel(PICKET).watch(group, 2, "down-after-milliseconds 4000"))
-                .limit(3)
-                .toList());
+    List<Sentinel> members = relaxedTrio();
     Sentinel stalled = awaitWhole(members);
 
     stalled.freeze();
@@ -152,7 +145,7 @@ class RaftGroupIT {
     fleet.cut(List.of(cut), majority);
     fleet.awaitLeader(majority);
     awaitFigures(members, 3, 0);
-    assertThat(cut.info()).containsEntry("raft_leader", "");
+    Wait.eventually(() -> assertThat(cut.info()).containsEntry("raft_leader", ""));
     fleet.heal();
     awaitWhole(members);
 
@@ -178,6 +171,19 @@ class RaftGroupIT {
   private List<Sentinel> trio() {
     List<Sentinel> members =
         fleet.watch(fleet.group("mymaster", 0).start(), 2, PICKET, PICKET, PICKET);
+    awaitWhole(members);
+    return members;
+  }
+
+  /** With the longest time-outs, so that a busy machine causes no election of its own. */
+  private List<Sentinel> relaxedTrio() {
+    Group group = fleet.group("mymaster", 0).start();
+    List<Sentinel> members =
+        fleet.start(
+            Stream.generate(
+                    () -> fleet.sentinel(PICKET).watch(group, 2, "down-after-milliseconds 6000"))
+                .limit(3)
+                .toList());
     awaitWhole(members);
     return members;
   }
