@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param history the replication history whose writes it keeps; once announced, the new master's
  * @param favourite the replica that should end up as master, if that is settled
  * @param target the replica chosen for promotion, from {@link Phase#PROMOTING} on
+ * @param story null if a release without a history began it
  */
 record Attempt(
     long epoch,
@@ -25,7 +26,8 @@ record Attempt(
     History history,
     @Nullable Address favourite,
     @Nullable Address target,
-    List<PassedOver> passedOver) {
+    List<PassedOver> passedOver,
+    @Nullable Story story) {
 
   enum Kind {
     MASTER_DOWN,
@@ -65,7 +67,17 @@ record Attempt(
 
   Attempt takenOverBy(String successor) {
     return new Attempt(
-        epoch, kind, phase, successor, turn + 1, from, history, favourite, target, passedOver);
+        epoch,
+        kind,
+        phase,
+        successor,
+        turn + 1,
+        from,
+        history,
+        favourite,
+        target,
+        passedOver,
+        story);
   }
 
   Attempt promoting(Address chosen, Address preferred, List<PassedOver> others) {
@@ -79,7 +91,8 @@ record Attempt(
         history,
         preferred,
         chosen,
-        MasterRecord.bounded(others));
+        MasterRecord.bounded(others),
+        story);
   }
 
   Attempt announced(History continued) {
@@ -93,6 +106,12 @@ record Attempt(
         continued,
         favourite,
         target,
-        passedOver);
+        passedOver,
+        story);
+  }
+
+  Attempt telling(Story next) {
+    return new Attempt(
+        epoch, kind, phase, driver, turn, from, history, favourite, target, passedOver, next);
   }
 }

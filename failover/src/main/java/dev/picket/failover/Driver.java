@@ -190,7 +190,8 @@ final class Driver {
               history(),
               plan.favourite(),
               null,
-              List.of());
+              List.of(),
+              Story.begin(watch, epoch));
       boolean logged = !journal.equals(local);
       if (byOperator && !logged) {
         // The way out of a disaster does not wait for a disk.

@@ -3,9 +3,11 @@ package dev.picket.failover;
 import dev.picket.monitor.EventType;
 import dev.picket.monitor.ServerInfo;
 import dev.picket.resp.link.Address;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * Replaces a master that takes no part. The replicas are frozen before they are read: a master that
@@ -15,6 +17,7 @@ final class Failover {
   private final Turn turn;
   private final Attempt attempt;
   private final Survey survey;
+  private final Set<DriverLink> toldToFreeze = new HashSet<>();
 
   Failover(Turn turn) {
     this.turn = turn;
@@ -23,16 +26,30 @@ final class Failover {
   }
 
   void run() {
-    // A server that is a master follows nobody as it is, and a freeze would cost it its history.
-    List<DriverLink> following =
-        turn.links.replicas().stream()
-            .filter(link -> link.info() != null && !link.info().isMaster())
-            .toList();
+    List<DriverLink> following = toFreeze();
+    toldToFreeze.addAll(following);
     for (DriverLink link : following) {
       link.freeze();
       link.read();
     }
-    turn.afterReplies(following, this::choose);
+    // A slow replica may give its first answer meanwhile, and must not be judged unfrozen.
+    turn.afterReplies(
+        following,
+        () -> {
+          if (toFreeze().isEmpty()) {
+            choose();
+          } else {
+            run();
+          }
+        });
+  }
+
+  /** A server that is a master follows nobody as it is, and a freeze would cost it its history. */
+  private List<DriverLink> toFreeze() {
+    return turn.links.replicas().stream()
+        .filter(
+            link -> link.info() != null && !link.info().isMaster() && !toldToFreeze.contains(link))
+        .toList();
   }
 
   private void choose() {
@@ -56,9 +73,26 @@ final class Failover {
       turn.abort(EventType.ABORT_NO_GOOD_REPLICA, obstacle.orElse("no replica is fit"));
     } else if (master != null && masterFrozen && !holdsAll(furthest, master)) {
       turn.abort(EventType.ABORTED, "the master holds writes that no replica has");
+    } else if (isOutdated(selection)) {
+      turn.abort(EventType.ABORTED, "a replica has followed the master since the choice was made");
     } else {
       promote(selection, furthest);
     }
+  }
+
+  /**
+   * Whether an earlier turn may have thawed replicas that then copied a restarted master. Its
+   * history would rank them last, although they hold later writes than its target.
+   */
+  private boolean isOutdated(Selection selection) {
+    return attempt.target() != null
+        && attempt.kind() != Attempt.Kind.MASTER_LOST_DATA
+        && selection.ranked().stream()
+            .anyMatch(
+                one ->
+                    !one.onHistory()
+                        && !one.info().isMaster()
+                        && one.info().linkDownSeconds() >= 0);
   }
 
   private static boolean holdsAll(Selection.Candidate replica, ServerInfo master) {
@@ -88,13 +122,12 @@ final class Failover {
       turn.abort(EventType.ABORTED, "the replica chosen earlier is no longer the best");
       return;
     }
-    List<Attempt.PassedOver> passedOver = selection.passedOverFor(chosen);
-    for (Attempt.PassedOver one : passedOver) {
+    for (Attempt.PassedOver one : selection.passedOverFor(chosen)) {
       if (one.reason().leavesItUnread() && !survey.masterIsFrozen()) {
         survey.emitAbout(one.replica(), EventType.REPLICA_UNREAD, "it may hold later writes");
       }
     }
     DriverLink target = Objects.requireNonNull(turn.links.to(chosen.address()));
-    turn.choose(target, favourite.address(), passedOver, () -> turn.promote(target));
+    turn.choose(selection, chosen, favourite.address(), () -> turn.promote(target));
   }
 }

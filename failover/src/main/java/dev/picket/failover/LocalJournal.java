@@ -8,16 +8,19 @@ import java.util.function.UnaryOperator;
 /** The journal of what is done without the log. It binds nobody else, and dies with the process. */
 final class LocalJournal implements Journal {
   private final Watch watch;
+  private final Consumer<Attempt> onEnded;
   private MasterRecord record;
 
-  LocalJournal(Watch watch) {
+  LocalJournal(Watch watch, Consumer<Attempt> onEnded) {
     this.watch = watch;
+    this.onEnded = onEnded;
     this.record = MasterRecord.of(watch.name(), watch.latest());
   }
 
   @Override
   public MasterRecord record() {
     if (record.configEpoch() < watch.latest().epoch()) {
+      moveTo(record.withoutAttempt());
       record = MasterRecord.of(watch.name(), watch.latest());
     }
     return record;
@@ -29,10 +32,20 @@ final class LocalJournal implements Journal {
       UnaryOperator<MasterRecord> change,
       Consumer<Result> onResult) {
     if (expectation.test(record())) {
-      record = change.apply(record);
+      moveTo(change.apply(record));
       onResult.accept(Result.WRITTEN);
     } else {
       onResult.accept(Result.OVERTAKEN);
+    }
+  }
+
+  private void moveTo(MasterRecord next) {
+    Attempt before = record.last();
+    record = next;
+    Attempt ended = next.last();
+    if (ended != null && !ended.equals(before)) {
+      // Listeners must not run in the middle of a step.
+      watch.context().loop().after(0, () -> onEnded.accept(ended));
     }
   }
 }

@@ -43,7 +43,7 @@ final class LogJournal implements Journal {
     this.myId = watch.context().myId();
   }
 
-  private Records.@Nullable Entry entry() {
+  Records.@Nullable Entry entry() {
     for (Records.Entry entry : records.named(watch.name())) {
       if (entry.record().watchers().contains(myId)) {
         return entry;
@@ -175,7 +175,8 @@ final class LogJournal implements Journal {
   private MasterRecord signedIn(MasterRecord record) {
     List<String> watchers = new ArrayList<>(record.watchers());
     watchers.add(myId);
-    MasterRecord next = record.withWatchers(watchers);
+    Pause pause = Pause.merged(record.pause(), lastSeen == null ? null : lastSeen.pause());
+    MasterRecord next = record.withWatchers(watchers).withPause(pause);
     MasterRecord brought = lastSeen == null ? null : asItApplies(lastSeen);
     if (brought == null || brought.configEpoch() < next.configEpoch()) {
       return next;

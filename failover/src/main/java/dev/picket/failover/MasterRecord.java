@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param servers the group's servers, by which a watcher tells that the record is about its group
  * @param owed servers that a failover left in the wrong role, to be corrected without delay
  * @param last the latest attempt that has ended, with its reasons
+ * @param pause the latest pause, which may be over
  */
 record MasterRecord(
     String name,
@@ -26,7 +27,8 @@ record MasterRecord(
     List<Address> servers,
     List<Address> owed,
     @Nullable Attempt attempt,
-    @Nullable Attempt last) {
+    @Nullable Attempt last,
+    @Nullable Pause pause) {
 
   /** Keeps a record within one log entry. Servers beyond it are corrected after stock's waits. */
   private static final int MAX_LISTED_SERVERS = 32;
@@ -40,6 +42,7 @@ record MasterRecord(
         configuration.epoch(),
         List.of(),
         List.of(),
+        null,
         null,
         null);
   }
@@ -66,39 +69,53 @@ record MasterRecord(
   MasterRecord withWatchers(Collection<String> ids) {
     List<String> sorted = ids.stream().distinct().sorted().toList();
     return new MasterRecord(
-        name, sorted, master, configEpoch, lastEpoch, servers, owed, attempt, last);
+        name, sorted, master, configEpoch, lastEpoch, servers, owed, attempt, last, pause);
   }
 
   MasterRecord withConfiguration(Configuration next) {
     long highest = Math.max(lastEpoch, next.epoch());
     return new MasterRecord(
-        name, watchers, next.master(), next.epoch(), highest, servers, owed, attempt, last);
+        name, watchers, next.master(), next.epoch(), highest, servers, owed, attempt, last, pause);
   }
 
   MasterRecord withServers(Collection<Address> known) {
     return new MasterRecord(
-        name, watchers, master, configEpoch, lastEpoch, bounded(known), owed, attempt, last);
+        name, watchers, master, configEpoch, lastEpoch, bounded(known), owed, attempt, last, pause);
   }
 
   MasterRecord withOwed(Collection<Address> strays) {
     return new MasterRecord(
-        name, watchers, master, configEpoch, lastEpoch, servers, bounded(strays), attempt, last);
+        name,
+        watchers,
+        master,
+        configEpoch,
+        lastEpoch,
+        servers,
+        bounded(strays),
+        attempt,
+        last,
+        pause);
   }
 
   MasterRecord alsoOwing(Collection<Address> strays) {
     return withOwed(Stream.concat(strays.stream(), owed.stream()).toList());
   }
 
+  MasterRecord withPause(@Nullable Pause next) {
+    return new MasterRecord(
+        name, watchers, master, configEpoch, lastEpoch, servers, owed, attempt, last, next);
+  }
+
   MasterRecord withAttempt(Attempt next) {
     long highest = Math.max(lastEpoch, next.epoch());
     Attempt ended = attempt != null && attempt.epoch() != next.epoch() ? attempt : last;
     return new MasterRecord(
-        name, watchers, master, configEpoch, highest, servers, owed, next, ended);
+        name, watchers, master, configEpoch, highest, servers, owed, next, ended, pause);
   }
 
   MasterRecord withoutAttempt() {
     Attempt ended = attempt == null ? last : attempt;
     return new MasterRecord(
-        name, watchers, master, configEpoch, lastEpoch, servers, owed, null, ended);
+        name, watchers, master, configEpoch, lastEpoch, servers, owed, null, ended, pause);
   }
 }

@@ -36,11 +36,14 @@ final class RecordFormat {
 
   private static boolean isWhole(MasterRecord record) {
     Attempt attempt = record.attempt();
+    Pause pause = record.pause();
     return record.name() != null
         && record.watchers() != null
         && record.master() != null
         && record.servers() != null
         && record.owed() != null
+        && (pause == null
+            || (pause.id() != null && pause.reason() != null && pause.replaced() != null))
         && (attempt == null
             || (attempt.kind() != null
                 && attempt.phase() != null

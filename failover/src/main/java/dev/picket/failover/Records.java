@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** The log's master records, parsed and found by name. Several may share a name. */
 final class Records {
   private static final String KEY_PREFIX = "master/";
+  private static final String HISTORY_PREFIX = "history/";
 
   /** Bookkeeping for hundreds of masters must leave the log free for failovers. */
   private static final int MAX_CHORES_IN_FLIGHT = 16;
@@ -48,7 +49,7 @@ final class Records {
         new SharedLog.Listener() {
           @Override
           public void recordChanged(String key) {
-            String name = reread(key);
+            String name = reread(key.startsWith(HISTORY_PREFIX) ? masterKey(key) : key);
             if (name != null) {
               onRecordChange.accept(name);
             }
@@ -129,6 +130,46 @@ final class Records {
           choresInFlight--;
           onDone.run();
         });
+  }
+
+  /** The same for a record that is not a master's. A null value deletes it. */
+  void writeChore(String key, long expectedVersion, @Nullable String value, Runnable onDone) {
+    choresInFlight++;
+    log.compareAndSet(
+        key,
+        expectedVersion,
+        value,
+        outcome -> {
+          choresInFlight--;
+          onDone.run();
+        });
+  }
+
+  SharedLog.@Nullable Versioned stored(String key) {
+    return log.records().get(key);
+  }
+
+  static String historyKey(Entry entry) {
+    return HISTORY_PREFIX + entry.key().substring(KEY_PREFIX.length());
+  }
+
+  private static String masterKey(String historyKey) {
+    return KEY_PREFIX + historyKey.substring(HISTORY_PREFIX.length());
+  }
+
+  /** On the leader: a history goes with its master's record. */
+  void dropOrphanedHistories() {
+    if (view().leader().filter(context.myId()::equals).isPresent()) {
+      log.records()
+          .forEach(
+              (key, value) -> {
+                if (key.startsWith(HISTORY_PREFIX)
+                    && stored(masterKey(key)) == null
+                    && hasRoomForChore()) {
+                  writeChore(key, value.version(), null, () -> {});
+                }
+              });
+    }
   }
 
   /** Strikes this sentinel off masters it has dropped; the leader also strikes off ex-members. */

@@ -22,6 +22,8 @@ final class Steward {
 
   final Watch watch;
   final Votes votes;
+  final Annals annals;
+  final Pausing pausing;
   final long monitoredAtEpoch;
   private final RandomGenerator random;
   private final Records records;
@@ -50,14 +52,17 @@ final class Steward {
       SavedMaster saved,
       Records records,
       RandomGenerator random,
-      Consumer<CrashPoint> crashPoints) {
+      Consumer<CrashPoint> crashPoints,
+      Consumer<FailoverEntry> onEntry) {
     this.watch = watch;
     this.random = random;
     this.records = records;
     this.monitoredAtEpoch = saved.monitoredAtEpoch();
     this.log = new LogJournal(watch, records, random, monitoredAtEpoch);
-    this.local = new LocalJournal(watch);
     this.standing = new Standing(watch, records, log);
+    this.annals = new Annals(watch, standing, onEntry);
+    this.pausing = new Pausing(watch, standing, random);
+    this.local = new LocalJournal(watch, annals::endedWithoutMajority);
     this.votes = new Votes(watch, random, saved.leaderEpoch());
     this.driver = new Driver(watch, standing, local, votes, crashPoints, this::bidEnded);
     this.corrections = new Corrections(watch, standing, local);
@@ -82,6 +87,8 @@ final class Steward {
       if (!watch.isSwitching() && !watch.monitor().isTilted()) {
         act();
       }
+      pausing.review();
+      annals.review();
     } finally {
       reviewing = false;
     }
@@ -143,7 +150,8 @@ final class Steward {
     MasterRecord record = journal.record();
     Attempt attempt = journal.attempt();
     boolean writable = journal.equals(local) || standing.canCommit();
-    boolean mayStart = attempt == null || attempt.isAnnounced() || !writable;
+    boolean mayStart =
+        (attempt == null || attempt.isAnnounced() || !writable) && !pausing.isPaused();
     if (watch.isAgreedDown() && mayStart && !driver.isFailingOver()) {
       considerFailover();
     } else if (driver.isBusy()) {
@@ -190,7 +198,8 @@ final class Steward {
         || (lostData && hasExposedReplica(bid))) {
       Attempt.Kind kind = lostData ? Attempt.Kind.MASTER_LOST_DATA : Attempt.Kind.MASTER_DOWN;
       bid.start(
-          new Driver.Plan(kind, null), () -> watch.isAgreedDown() && !watch.monitor().isTilted());
+          new Driver.Plan(kind, null),
+          () -> watch.isAgreedDown() && !watch.monitor().isTilted() && !pausing.isPaused());
       return;
     }
     String report = obstacle.get() + selection.ineligible();
@@ -272,6 +281,11 @@ final class Steward {
         .write(Level.WARNING, "Executing user requested FAILOVER of '" + watch.name() + "'");
     corrections.stop();
     new OperatorFailover(watch, driver.bid(logged ? log : local, true), request, answer).run();
+  }
+
+  Optional<FailoverEntry> underWay() {
+    Journal journal = unfinished();
+    return Annals.entryOf(journal.attempt(), false, journal.equals(local));
   }
 
   FailoverStatus status() {

@@ -11,10 +11,13 @@ import dev.picket.monitor.Monitor;
 import dev.picket.monitor.Server;
 import dev.picket.monitor.Watch;
 import dev.picket.resp.link.Address;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 
@@ -31,6 +34,7 @@ public final class Supervisor {
   private final RandomGenerator random;
   private final Consumer<CrashPoint> crashPoints;
   private final Map<String, Steward> stewards = new LinkedHashMap<>();
+  private final List<BiConsumer<Watch, FailoverEntry>> historyListeners = new ArrayList<>();
   private boolean running;
 
   /** The crash points are reported as a failover passes them. */
@@ -74,6 +78,7 @@ public final class Supervisor {
     if (running) {
       context.loop().after(SWEEP_MILLIS, this::sweep);
       records.strikeOffLeavers(stewards::containsKey);
+      records.dropOrphanedHistories();
     }
   }
 
@@ -126,7 +131,14 @@ public final class Supervisor {
             new Configuration(saved.address(), saved.configEpoch()),
             saved.replicas(),
             saved.peers());
-    Steward steward = new Steward(watch, saved, records, random, crashPoints);
+    Steward steward =
+        new Steward(
+            watch,
+            saved,
+            records,
+            random,
+            crashPoints,
+            entry -> historyListeners.forEach(listener -> listener.accept(watch, entry)));
     stewards.put(saved.name(), steward);
     watch.onChange(steward::review);
     return watch;
@@ -147,7 +159,10 @@ public final class Supervisor {
       Address address, long epoch, String candidate, Consumer<VoteReply> onReply) {
     for (Steward steward : stewards.values()) {
       if (steward.watch.isMaster(address)) {
-        if (candidate.equals(Ballot.NOBODY) || epoch < 0 || epoch > Hello.MAX_EPOCH) {
+        if (candidate.equals(Ballot.NOBODY)
+            || epoch < 0
+            || epoch > Hello.MAX_EPOCH
+            || steward.pausing.isPaused()) {
           onReply.accept(VoteReply.withoutVote(steward.watch.saysDown()));
         } else {
           steward.votes.answer(candidate, epoch, onReply);
@@ -160,6 +175,35 @@ public final class Supervisor {
 
   public FailoverStatus status(Watch watch) {
     return steward(watch).status();
+  }
+
+  /** {@code SENTINEL PAUSE}. It replaces any earlier pause, and answers once it is committed. */
+  public void pause(Watch watch, long millis, String reason, FailoverRequest.Answer answer) {
+    steward(watch).pausing.pause(millis, reason, answer);
+  }
+
+  /** {@code SENTINEL RESUME}. Answers once it is committed. */
+  public void resume(Watch watch, FailoverRequest.Answer answer) {
+    steward(watch).pausing.resume(answer);
+  }
+
+  public Optional<PauseStatus> pauseStatus(Watch watch) {
+    return steward(watch).pausing.status();
+  }
+
+  /** The failovers that have ended, newest first. */
+  public List<FailoverEntry> history(Watch watch) {
+    return steward(watch).annals.entries();
+  }
+
+  /** The failover that has not ended, whoever drives it. */
+  public Optional<FailoverEntry> underWay(Watch watch) {
+    return steward(watch).underWay();
+  }
+
+  /** Adds a listener for entries that are new to this process: after a start, old ones too. */
+  public void onHistory(BiConsumer<Watch, FailoverEntry> listener) {
+    historyListeners.add(listener);
   }
 
   /** What to save, beside {@link Monitor#currentEpoch}. The settings in it are the live ones. */

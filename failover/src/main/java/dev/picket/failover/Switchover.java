@@ -53,12 +53,7 @@ final class Switchover {
     selection
         .eligible(target.address())
         .ifPresentOrElse(
-            chosen ->
-                turn.choose(
-                    target,
-                    target.address(),
-                    selection.passedOverFor(chosen),
-                    () -> approach(target)),
+            chosen -> turn.choose(selection, chosen, target.address(), () -> approach(target)),
             () -> turn.abort(EventType.ABORT_NO_GOOD_REPLICA, "the target is no longer fit"));
   }
 

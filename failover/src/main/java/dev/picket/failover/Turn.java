@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -42,6 +43,10 @@ final class Turn {
   private final Consumer<CrashPoint> crashPoints;
   private final Consumer<Ending> onEnd;
   private final long deadline;
+
+  /** When the failover began, on this sentinel's monotonic clock. */
+  private final long origin;
+
   private Attempt attempt;
   private long reportedAt;
   private boolean committing;
@@ -68,6 +73,9 @@ final class Turn {
     this.onEnd = onEnd;
     this.reportedAt = watch.context().now();
     this.pastReturn = attempt.isAnnounced();
+    // An earlier driver's clock may differ, but the steps must keep their order.
+    long age = watch.context().loop().wallMillis() - story().startedAt();
+    this.origin = reportedAt - Math.max(age, story().lastStepMillis());
   }
 
   /**
@@ -124,9 +132,17 @@ final class Turn {
   }
 
   /** Commits the choice. From then on the target may be promoted, and no other in this epoch. */
-  void choose(
-      DriverLink target, Address favourite, List<Attempt.PassedOver> passedOver, Runnable then) {
-    commit(attempt.promoting(target.address(), favourite, passedOver), record -> record, then);
+  void choose(Selection selection, Selection.Candidate chosen, Address favourite, Runnable then) {
+    boolean keepsEveryWrite =
+        survey.masterIsFrozen()
+            || (attempt.kind() == Attempt.Kind.SWITCHOVER && survey.masterIsWell());
+    Reasons reasons = Reasons.of(links, selection, chosen, keepsEveryWrite);
+    commit(
+        attempt
+            .promoting(chosen.address(), favourite, selection.passedOverFor(chosen))
+            .telling(story().chosen(elapsedMillis(), reasons)),
+        record -> record,
+        then);
   }
 
   /** Promotes the chosen replica, and announces it once the server has confirmed. */
@@ -172,7 +188,7 @@ final class Turn {
     List<Address> others =
         links.all().stream().filter(link -> !link.equals(target)).map(DriverLink::address).toList();
     commit(
-        attempt.announced(history),
+        attempt.announced(history).telling(story().announced(elapsedMillis())),
         record -> record.withConfiguration(next).withOwed(others),
         () -> {
           emit(EventType.STATE_RECONF_REPLICAS);
@@ -185,8 +201,9 @@ final class Turn {
 
   /** Ends a failover that was announced. The given servers still need correcting. */
   void complete(List<Address> unfinished) {
+    Attempt ended = attempt.telling(story().completed(elapsedMillis()));
     write(
-        record -> record.withoutAttempt().withOwed(unfinished),
+        record -> record.withAttempt(ended).withoutAttempt().withOwed(unfinished),
         () -> {
           emit(EventType.FAILOVER_END);
           end(Ending.COMPLETED);
@@ -194,6 +211,9 @@ final class Turn {
   }
 
   void abort(EventType event, String reason) {
+    List<Attempt.PassedOver> unfit = survey.select(attempt.history()).ineligible();
+    Attempt ended =
+        attempt.telling(story().aborted(elapsedMillis(), reason, Reasons.describe(links, unfit)));
     List<Address> strays = undo();
     if (event == EventType.ABORTED) {
       watch.emit(event, watch.descriptorAt(attempt.from()) + " #" + reason);
@@ -201,7 +221,9 @@ final class Turn {
       emit(event);
       log("Giving up the failover of '" + watch.name() + "': " + reason);
     }
-    write(record -> record.withoutAttempt().alsoOwing(strays), () -> end(Ending.ABORTED));
+    write(
+        record -> record.withAttempt(ended).withoutAttempt().alsoOwing(strays),
+        () -> end(Ending.ABORTED));
   }
 
   /** Gives the master its part back, and returns the servers that may not have theirs. */
@@ -325,6 +347,15 @@ final class Turn {
 
   Attempt attempt() {
     return attempt;
+  }
+
+  private Story story() {
+    return Objects.requireNonNullElseGet(
+        attempt.story(), () -> Story.begin(watch, attempt.epoch()));
+  }
+
+  private long elapsedMillis() {
+    return watch.context().now() - origin;
   }
 
   long millisLeft() {

@@ -17,6 +17,7 @@ final class Invariants {
 
   private final World world;
   final List<SentinelNode> sentinels = new ArrayList<>();
+  final HistoryChecks history;
   int quorum;
 
   /** Runs at each commit and role change, so that a fault can strike between two steps. */
@@ -59,6 +60,7 @@ final class Invariants {
 
   Invariants(World world) {
     this.world = world;
+    this.history = new HistoryChecks(world);
     world.afterEachEvent = this::checkEpochs;
   }
 
@@ -129,6 +131,7 @@ final class Invariants {
   void committed(PicketNode node, MasterRecord record) {
     Attempt attempt = record.attempt();
     world.note(node, "COMMITS epoch " + record.configEpoch() + " " + brief(attempt));
+    history.committed(record);
     committedAt.put(node, world.now());
     if (attempt == null || !attempt.driver().equals(node.id)) {
       return;

@@ -64,8 +64,13 @@ final class ModelLog {
   }
 
   boolean hasUnfinishedAttempt() {
-    return committed.values().stream()
-        .anyMatch(value -> RecordFormat.read(value.value()).orElseThrow().attempt() != null);
+    return committed.entrySet().stream()
+        .filter(one -> isMasterKey(one.getKey()))
+        .anyMatch(one -> RecordFormat.read(one.getValue().value()).orElseThrow().attempt() != null);
+  }
+
+  private static boolean isMasterKey(String key) {
+    return key.startsWith("master/");
   }
 
   int recordCount() {
@@ -113,7 +118,7 @@ final class ModelLog {
     private final PicketNode node;
     private final int life;
     private final Map<String, Versioned> records = new HashMap<>();
-    private Listener listener;
+    private SharedLog.Listener listener;
     private int applied;
     private PicketNode believedLeader;
     private long believedTerm;
@@ -176,7 +181,7 @@ final class ModelLog {
     }
 
     @Override
-    public void listen(Listener next) {
+    public void listen(SharedLog.Listener next) {
       listener = next;
     }
 
@@ -195,7 +200,7 @@ final class ModelLog {
       if (target == null || !world.passes(node, target)) {
         return;
       }
-      invariants.proposed(value);
+      invariants.proposed(isMasterKey(key) ? value : null);
       long delay = world.chance(0.005) ? world.random.nextInt(3_000) : 2 + world.random.nextInt(4);
       boolean outlivesLeader = world.chance(0.3);
       world.after(
@@ -227,7 +232,7 @@ final class ModelLog {
       entries.add(new Entry(key, next));
       committed.compute(key, (same, old) -> next);
       replicate();
-      if (value != null) {
+      if (value != null && isMasterKey(key)) {
         invariants.committed(node, RecordFormat.read(value).orElseThrow());
       }
       return new Outcome.Committed(version);

@@ -76,24 +76,47 @@ final class PicketNode extends SentinelNode implements Output, Resolver {
 
   /** Returns a list that will hold the reply. */
   List<String> requestFailover(FailoverRequest.Mode mode, Address target) {
-    List<String> replies = new ArrayList<>();
+    Replies replies = new Replies();
     world.note(this, "is asked for a failover: " + mode + " " + target);
     invariants.operatorAsked(this);
-    supervisor.requestFailover(
-        watch,
-        new FailoverRequest(mode, target),
-        new FailoverRequest.Answer() {
-          @Override
-          public void accepted() {
-            replies.add("OK");
-          }
+    supervisor.requestFailover(watch, new FailoverRequest(mode, target), replies);
+    return replies.texts;
+  }
 
-          @Override
-          public void refused(String error) {
-            replies.add(error);
-          }
-        });
-    return replies;
+  List<String> pause(long millis) {
+    Replies replies = new Replies();
+    world.note(this, "is asked for a pause of " + millis);
+    supervisor.pause(watch, millis, "", replies);
+    return replies.texts;
+  }
+
+  List<String> resumeFailovers() {
+    Replies replies = new Replies();
+    world.note(this, "is asked to resume");
+    supervisor.resume(watch, replies);
+    return replies.texts;
+  }
+
+  boolean isPaused() {
+    return supervisor.pauseStatus(watch).isPresent();
+  }
+
+  List<FailoverEntry> history() {
+    return supervisor.history(watch);
+  }
+
+  private static final class Replies implements FailoverRequest.Answer {
+    final List<String> texts = new ArrayList<>();
+
+    @Override
+    public void accepted() {
+      texts.add("OK");
+    }
+
+    @Override
+    public void refused(String error) {
+      texts.add(error);
+    }
   }
 
   void sending(Wire.End end, List<String> command) {
@@ -177,6 +200,12 @@ final class PicketNode extends SentinelNode implements Output, Resolver {
     @Override
     public long nowMillis() {
       return world.now();
+    }
+
+    /** No two hosts agree on the time of day. */
+    @Override
+    public long wallMillis() {
+      return world.now() + (number % 3) * 3_600_000L;
     }
 
     @Override

@@ -74,6 +74,7 @@ final class RandomRun {
     fleet.heal();
     boolean settled = world.runUntil(() -> fleet.isConverged() || isHolding(), CONVERGENCE_MILLIS);
     world.require(settled, () -> "no convergence after the healing");
+    fleet.invariants.history.checkAtTheEnd(fleet);
   }
 
   /** Picket alerts rather than wipe a replica, and waits for an operator. */
@@ -95,12 +96,12 @@ final class RandomRun {
       return;
     }
     PicketNode leader = fleet.log.leader();
-    switch (world.random.nextInt(10)) {
+    switch (world.random.nextInt(11)) {
       case 0, 1, 2 -> harm(leader == null ? world.pick(fleet.sentinels) : leader);
       case 3, 4 -> harm(world.pick(fleet.sentinels));
       case 5, 6 -> harm(anyServer());
       case 7 -> fleet.log.depose();
-
+      case 10 -> pauseOrResume();
       default -> askForFailover();
     }
   }
@@ -125,6 +126,15 @@ final class RandomRun {
             : world.pick(List.of(FailoverRequest.Mode.values()));
     if (node.isRunning()) {
       node.requestFailover(mode, world.chance(0.3) ? anyServer().address : null);
+    }
+  }
+
+  private void pauseOrResume() {
+    PicketNode node = world.pick(fleet.pickets);
+    if (node.isRunning() && world.chance(0.3)) {
+      node.resumeFailovers();
+    } else if (node.isRunning()) {
+      node.pause(1 + world.random.nextInt(4_000));
     }
   }
 

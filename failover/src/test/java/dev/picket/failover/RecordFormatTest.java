@@ -35,7 +35,8 @@ class RecordFormatTest {
               new History("now", 90, "before", 50),
               THIRD,
               NEW,
-              List.of(new Attempt.PassedOver(THIRD, Rejection.LESS_DATA))),
+              List.of(new Attempt.PassedOver(THIRD, Rejection.LESS_DATA)),
+              null),
           new Attempt(
               6,
               Attempt.Kind.SWITCHOVER,
@@ -46,7 +47,9 @@ class RecordFormatTest {
               new History("before", 40, "", -2),
               NEW,
               null,
-              List.of()));
+              List.of(),
+              null),
+          null);
 
   @Test
   void opensFormatOne() throws IOException {

@@ -79,6 +79,11 @@ public enum EventType {
   /** Master: this sentinel is cut off with it, and has paused its writes. */
   FENCE("+fence", WARNING),
   FENCE_LIFTED("-fence", WARNING),
+  /** Master: an operator has turned its automatic failover off for a time. */
+  PAUSE("+pause", WARNING),
+  PAUSE_ENDED("-pause", WARNING),
+  /** Master: it is down, and only a pause keeps it from being replaced. */
+  FAILOVER_WITHHELD("+failover-withheld", WARNING),
   /** Master: two addresses shared a config epoch, and one was issued again. */
   EPOCH_CONFLICT("+epoch-conflict", WARNING);
 

@@ -5,6 +5,11 @@ public interface Loop {
   /** Milliseconds on a clock that never goes back. Always positive. */
   long nowMillis();
 
+  /** Milliseconds since 1970. Only to tell people when something happened, never to decide. */
+  default long wallMillis() {
+    return System.currentTimeMillis();
+  }
+
   /** Runs the task on the loop after the delay; with 0, as soon as the current task has ended. */
   Timer after(long delayMillis, Runnable task);
 

@@ -55,22 +55,21 @@ final class FailoverCommands {
       later.complete(out -> out.error(Services.NO_SUCH_MASTER));
       return;
     }
-    services
-        .supervisor()
-        .requestFailover(
-            watch,
-            request,
-            new FailoverRequest.Answer() {
-              @Override
-              public void accepted() {
-                later.complete(RespWriter::ok);
-              }
+    services.supervisor().requestFailover(watch, request, answering(later));
+  }
 
-              @Override
-              public void refused(String error) {
-                later.complete(out -> out.error(error));
-              }
-            });
+  static FailoverRequest.Answer answering(Deferred later) {
+    return new FailoverRequest.Answer() {
+      @Override
+      public void accepted() {
+        later.complete(RespWriter::ok);
+      }
+
+      @Override
+      public void refused(String error) {
+        later.complete(out -> out.error(error));
+      }
+    };
   }
 
   private static FailoverRequest parse(List<String> words) {

@@ -83,6 +83,8 @@ public final class SentinelCommands {
         .help("<name>", "Describe the other sentinels that watch a master.");
     add("ckquorum", 3, services.withMaster(queries::checkQuorum))
         .help("<name>", "Check that enough sentinels are up for a failover.");
+    add("history", -2, new HistoryCommand(services)::answer)
+        .help("[<name>|* [JSON]]", "List past failovers, newest first.");
     add("myid", 2, queries::myId).help("", "Give this sentinel's id.");
     add("info-cache", -3, queries::infoCache)
         .help("<name> [<name> ...]", "Give the latest INFO of each master and its replicas.");
@@ -100,6 +102,12 @@ public final class SentinelCommands {
         .help(
             "<name> [TO <host> <port>] [COORDINATED|FORCE]",
             "Promote a replica. COORDINATED keeps every write or refuses; FORCE does not wait.");
+    PauseCommands pauses = new PauseCommands(services);
+    add("pause", -4, services.withMaster(pauses::pause))
+        .help(
+            "<name> <milliseconds> [REASON <text>]",
+            "Turn automatic failover off for a time, on every sentinel.");
+    add("resume", 3, services.withMaster(pauses::resume)).help("<name>", "End a pause.");
     add("monitor", 6, masters::monitor)
         .help("<name> <host> <port> <quorum>", "Start watching a master.");
     add("remove", 3, services.withMaster(masters::remove))

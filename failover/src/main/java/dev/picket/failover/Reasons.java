@@ -1,0 +1,88 @@
+package dev.picket.failover;
+
+import dev.picket.failover.FailoverEntry.Loss;
+import dev.picket.failover.FailoverEntry.Replica;
+import dev.picket.monitor.History;
+import dev.picket.monitor.ServerInfo;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+
+/** A choice as the history tells it: what each replica held, and what the choice may have cost. */
+record Reasons(List<Replica> replicas, Loss loss) {
+  private static final int MAX_REPLICAS = 16;
+
+  /**
+   * Explains a choice.
+   *
+   * @param keepsEveryWrite whether the promotion is made only with the master's final offset
+   */
+  static Reasons of(
+      DriverLinks links, Selection selection, Selection.Candidate chosen, boolean keepsEveryWrite) {
+    List<Attempt.PassedOver> passedOver = selection.passedOverFor(chosen);
+    List<Replica> replicas = new ArrayList<>(List.of(winner(selection, chosen)));
+    replicas.addAll(describe(links, passedOver));
+    Loss loss = keepsEveryWrite ? Loss.NONE : loss(links, chosen, passedOver);
+    return new Reasons(List.copyOf(replicas), loss);
+  }
+
+  static List<Replica> describe(DriverLinks links, List<Attempt.PassedOver> passedOver) {
+    List<Replica> replicas = new ArrayList<>();
+    for (Attempt.PassedOver one : passedOver.stream().limit(MAX_REPLICAS - 1).toList()) {
+      DriverLink link = links.to(one.replica());
+      ServerInfo info = link == null ? null : link.info();
+      replicas.add(
+          new Replica(
+              one.replica(),
+              info == null ? FailoverEntry.NEVER : info.history().offset(),
+              false,
+              one.reason().name().toLowerCase(Locale.ROOT).replace('_', '-'),
+              one.reason().explanation()));
+    }
+    return replicas;
+  }
+
+  /** What decided against the closest rival is what decided the choice. */
+  private static Replica winner(Selection selection, Selection.Candidate chosen) {
+    List<Rejection> rivals =
+        new Selection(selection.ranked(), List.of())
+            .passedOverFor(chosen).stream().map(Attempt.PassedOver::reason).toList();
+    boolean furthest = selection.ranked().stream().allMatch(chosen::holdsAsMuchAs);
+    if (rivals.isEmpty()) {
+      return winner(chosen, "only-fit", "it was the only fit replica");
+    } else if (rivals.contains(Rejection.NOT_REQUESTED)) {
+      return winner(chosen, "requested", "it was asked for");
+    } else if (rivals.contains(Rejection.TIE)) {
+      return winner(
+          chosen, "first-of-equals", "no replica held more, and it came first among equals");
+    } else if (!furthest || selection.ranked().stream().anyMatch(one -> isEqual(one, chosen))) {
+      return winner(chosen, "best-priority", "it had the best priority");
+    }
+    return winner(chosen, "most-data", "it held the most data");
+  }
+
+  private static Replica winner(Selection.Candidate chosen, String reason, String explanation) {
+    return new Replica(
+        chosen.address(), chosen.info().history().offset(), true, reason, explanation);
+  }
+
+  private static boolean isEqual(Selection.Candidate other, Selection.Candidate chosen) {
+    return !other.equals(chosen) && other.holdsAsMuchAs(chosen);
+  }
+
+  private static Loss loss(
+      DriverLinks links, Selection.Candidate chosen, List<Attempt.PassedOver> passedOver) {
+    History kept = chosen.info().history();
+    Loss loss = chosen.onHistory() ? Loss.UNREPLICATED : Loss.UNKNOWN;
+    for (Attempt.PassedOver one : passedOver) {
+      DriverLink link = links.to(one.replica());
+      ServerInfo info = link == null ? null : link.info();
+      if (info == null || one.reason().leavesItUnread()) {
+        loss = Loss.UNREAD_REPLICA;
+      } else if (info.history().positionIn(kept).orElse(0) > kept.offset()) {
+        return Loss.REPLICA_AHEAD;
+      }
+    }
+    return loss;
+  }
+}
