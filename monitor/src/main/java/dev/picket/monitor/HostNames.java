@@ -30,7 +30,7 @@ public final class HostNames {
   }
 
   /** Whether text from the network can pass as one word in events, hellos and INFO. */
-  static boolean isPlausible(String word) {
+  public static boolean isPlausible(String word) {
     return !word.isEmpty()
         && word.length() <= MAX_NAME_LENGTH
         && word.chars().allMatch(c -> c > ' ' && c < 127 && c != ',' && c != '[' && c != ']');

@@ -74,7 +74,11 @@ final class PeerLink implements CommandLink.Owner {
 
   @Override
   public long pingPeriodMillis() {
-    return Math.max(1, Math.min(downAfterMillis() / 4, monitor.context().timings().pingPeriod));
+    long shortest = monitor.context().timings().pingPeriod;
+    for (Peer peer : users) {
+      shortest = Math.min(shortest, peer.watch.pingPeriodMillis());
+    }
+    return shortest;
   }
 
   @Override

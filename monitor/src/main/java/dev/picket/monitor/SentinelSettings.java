@@ -24,6 +24,14 @@ public final class SentinelSettings {
   /** This sentinel's own password, which it offers to peers if {@link #sentinelPass} is unset. */
   public String requirePass = "";
 
+  /** How long a sentinel or a replica may be silent before it is forgotten; 0 for never. */
+  public long forgetAfterMillis = 3_600_000;
+
+  /** Whether something that has been silent for this long is due to be forgotten. */
+  public boolean isLongDead(long silentMillis) {
+    return forgetAfterMillis > 0 && silentMillis >= forgetAfterMillis;
+  }
+
   public int announcedPort() {
     return announcePort == 0 ? listeningPort : announcePort;
   }

@@ -1,6 +1,7 @@
 package dev.picket.sentinel.command;
 
 import dev.picket.monitor.EventType;
+import dev.picket.monitor.HostNames;
 import dev.picket.monitor.MasterSettings;
 import dev.picket.monitor.Watch;
 import dev.picket.resp.link.Address;
@@ -15,7 +16,6 @@ import dev.picket.sentinel.config.Directives;
 import dev.picket.sentinel.config.Option;
 import dev.picket.sentinel.config.Scripts;
 import dev.picket.sentinel.config.Value;
-import dev.picket.sentinel.state.SavedState;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -38,7 +38,7 @@ final class MasterChanges {
     OptionalLong quorum = Text.parseLong(call.text(5));
     Resolver resolver = services.context().resolver();
     boolean mayLookUp =
-        services.context().settings().resolveHostnames && SavedState.isHostName(host);
+        services.context().settings().resolveHostnames && HostNames.isPlausible(host);
     if (quorum.isEmpty() || quorum.getAsLong() > Integer.MAX_VALUE) {
       call.reply().error("ERR Invalid quorum");
     } else if (port.isEmpty()) {

@@ -59,7 +59,11 @@ public final class Directives {
           "sentinel primary-reboot-down-after-period",
           "sentinel master-reboot-down-after-period");
   private static final Set<String> NOT_IN_STOCK =
-      Set.of("down-on-refused", "fence-when-isolated", "min-replicas-to-promote");
+      Set.of(
+          "down-on-refused",
+          "fence-when-isolated",
+          "min-replicas-to-promote",
+          "forget-after-milliseconds");
   private static final Map<String, Directive> BY_NAME = new LinkedHashMap<>();
 
   static {
@@ -114,7 +118,11 @@ public final class Directives {
     // Operators rename a command to keep its name from others.
     define(RENAME_COMMAND, 2, List.of(TEXT, Value.COMMAND, TEXT), OF_MASTER, SAVED, SECRET);
     for (Option<?> option : Option.OF_SENTINEL) {
-      scalar(option.directive(), option.value(), SAVED);
+      if (NOT_IN_STOCK.contains(option.name())) {
+        scalar(option.directive(), option.value(), SAVED, PICKET_ONLY);
+      } else {
+        scalar(option.directive(), option.value(), SAVED);
+      }
     }
     scalar(
         DENY_SCRIPTS,

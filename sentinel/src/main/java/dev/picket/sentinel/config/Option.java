@@ -1,5 +1,6 @@
 package dev.picket.sentinel.config;
 
+import dev.picket.monitor.HostNames;
 import dev.picket.monitor.MasterSettings;
 import dev.picket.monitor.SentinelSettings;
 import java.util.List;
@@ -60,8 +61,9 @@ public record Option<T>(
           flag("announce-hostnames", s -> s.announceHostnames, (s, v) -> s.announceHostnames = v),
           new Option<>(
               "announce-ip",
-              Value.matching(
-                  "[!-~&&[^,\\[\\]]]{0,255}", "announce-ip must be an address or a host name."),
+              Value.satisfying(
+                  host -> host.isEmpty() || HostNames.isPlausible(host),
+                  "announce-ip must be an address or a host name."),
               s -> s.announceIp,
               (s, v) -> s.announceIp = v),
           new Option<>(
@@ -72,7 +74,12 @@ public record Option<T>(
           new Option<>(
               "sentinel-user", Value.TEXT, s -> s.sentinelUser, (s, v) -> s.sentinelUser = v),
           new Option<>(
-              "sentinel-pass", Value.TEXT, s -> s.sentinelPass, (s, v) -> s.sentinelPass = v));
+              "sentinel-pass", Value.TEXT, s -> s.sentinelPass, (s, v) -> s.sentinelPass = v),
+          new Option<>(
+              "forget-after-milliseconds",
+              Value.MILLIS_OR_ZERO,
+              s -> s.forgetAfterMillis,
+              (s, v) -> s.forgetAfterMillis = Long.parseLong(v)));
 
   private static <T> Option<T> flag(
       String name, Function<T, Boolean> getter, BiConsumer<T, Boolean> setter) {

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 
 /**
@@ -44,7 +45,11 @@ public record Value(Function<String, Optional<String>> reader, Function<String, 
   }
 
   static Value matching(String regex, String complaint) {
-    return new Value(word -> Optional.of(word).filter(w -> w.matches(regex)), word -> complaint);
+    return satisfying(word -> word.matches(regex), complaint);
+  }
+
+  static Value satisfying(Predicate<String> rule, String complaint) {
+    return new Value(word -> Optional.of(word).filter(rule), word -> complaint);
   }
 
   static Value oneOf(String... choices) {

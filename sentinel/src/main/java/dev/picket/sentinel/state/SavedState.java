@@ -11,6 +11,7 @@ import static dev.picket.sentinel.config.Directives.MY_ID;
 import static dev.picket.sentinel.config.Directives.RENAME_COMMAND;
 
 import dev.picket.failover.SavedMaster;
+import dev.picket.monitor.HostNames;
 import dev.picket.monitor.MasterSettings;
 import dev.picket.monitor.SentinelSettings;
 import dev.picket.monitor.Timings;
@@ -107,7 +108,7 @@ public record SavedState(
   private static Address address(Statement statement, Settings settings) throws ConfigException {
     String host = statement.arg(1);
     if (SystemResolver.parse(host).isEmpty()) {
-      if (!isHostName(host)) {
+      if (!HostNames.isPlausible(host)) {
         throw statement.error("Can't resolve instance hostname. It is no address and no name.");
       }
       if (!settings.isOn("sentinel resolve-hostnames")) {
@@ -116,11 +117,6 @@ public record SavedState(
       }
     }
     return new Address(host, Integer.parseInt(statement.arg(2)));
-  }
-
-  /** Whether the text can pass as a name in hellos and events, whether or not it resolves. */
-  public static boolean isHostName(String host) {
-    return host.matches("[!-~&&[^,\\[\\]]]{1,255}");
   }
 
   /** Says all of it, as it is now. The result shares nothing with the live settings. */
