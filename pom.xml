@@ -17,6 +17,7 @@
     <module>election</module>
     <module>failover</module>
     <module>sentinel</module>
+    <module>store</module>
     <module>cli</module>
     <module>tests</module>
   </modules>
@@ -59,6 +60,11 @@
       <dependency>
         <groupId>dev.picket</groupId>
         <artifactId>picket-sentinel</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.picket</groupId>
+        <artifactId>picket-store</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

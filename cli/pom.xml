@@ -18,6 +18,10 @@
       <artifactId>picket-sentinel</artifactId>
     </dependency>
     <dependency>
+      <groupId>dev.picket</groupId>
+      <artifactId>picket-store</artifactId>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>

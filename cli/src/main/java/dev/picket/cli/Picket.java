@@ -4,6 +4,7 @@ import dev.picket.sentinel.Launch;
 import dev.picket.sentinel.Version;
 import dev.picket.sentinel.config.Invocation;
 import dev.picket.sentinel.process.Executable;
+import dev.picket.store.StoreLaunch;
 import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
@@ -44,7 +45,9 @@ public final class Picket implements Callable<Integer> {
   public static void main(String[] args) {
     List<String> arguments = List.of(args);
     // A sentinel's options are open-ended and its start-up time matters, so it bypasses picocli.
-    if (args.length > 0 && (OWN_OPTIONS.contains(args[0]) || isSubcommand(args[0]))) {
+    if (args.length > 0 && args[0].equals("store")) {
+      System.exit(StoreLaunch.run(arguments.subList(1, args.length)));
+    } else if (args.length > 0 && (OWN_OPTIONS.contains(args[0]) || isSubcommand(args[0]))) {
       System.exit(new CommandLine(new Picket()).execute(args));
     } else if (Executable.name().contains("-server")
         && !arguments.contains(Invocation.SENTINEL_FLAG)) {

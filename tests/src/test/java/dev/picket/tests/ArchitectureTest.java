@@ -60,6 +60,7 @@ class ArchitectureTest {
     "election, resp",
     "failover, monitor election resp",
     "sentinel, failover monitor election resp",
+    "store, resp",
     "cli, sentinel store resp"
   })
   void modulesDependInOneDirection(String module, String mayUse) {

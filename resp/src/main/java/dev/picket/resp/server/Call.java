@@ -1,23 +1,18 @@
 package dev.picket.resp.server;
 
 import dev.picket.resp.codec.RespWriter;
-import dev.picket.resp.text.Text;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.List;
 
 /** One request, valid until its handler returns. Word 0 is the command's name. */
-public final class Call {
+public final class Call extends Arguments {
   private final Server server;
   private final Client client;
   private final Command command;
-  private final byte[][] words;
 
   Call(Server server, Client client, Command command, byte[][] words) {
+    super(words);
     this.server = server;
     this.client = client;
     this.command = command;
-    this.words = words;
   }
 
   public Server server() {
@@ -30,48 +25,6 @@ public final class Call {
 
   public Command command() {
     return command;
-  }
-
-  /** The number of words. */
-  public int size() {
-    return words.length;
-  }
-
-  /** A word as it was sent. The handler may keep the array. */
-  public byte[] arg(int index) {
-    return words[index];
-  }
-
-  /** The words from this one on. */
-  public byte[][] args(int from) {
-    return Arrays.copyOfRange(words, from, words.length);
-  }
-
-  public String text(int index) {
-    return Text.of(words[index]);
-  }
-
-  /** The words from this one on. */
-  public List<String> texts(int from) {
-    List<String> texts = new ArrayList<>();
-    for (int i = from; i < words.length; i++) {
-      texts.add(text(i));
-    }
-    return texts;
-  }
-
-  /** A word in lower case. */
-  public String keyword(int index) {
-    return Text.lower(text(index));
-  }
-
-  /** A word as a number; otherwise the request fails with Redis's usual error. */
-  public long integer(int index) {
-    return integer(index, "ERR value is not an integer or out of range");
-  }
-
-  public long integer(int index, String error) {
-    return Text.parseLong(text(index)).orElseThrow(() -> new CommandException(error));
   }
 
   /** The error for a subcommand whose optional arguments make no sense. */
@@ -89,8 +42,25 @@ public final class Call {
     return server.replies();
   }
 
+  /** Throws the ACL's refusal, if there is one. Rights may have changed since it was queued. */
+  public void checkPermission() {
+    if (!command.has(Flag.NO_AUTH)) {
+      server.dispatcher().checkPermission(client, command, words());
+    }
+  }
+
   /** Answers later instead of now. The client's further commands wait until then. */
   public Deferred defer() {
-    return client.connection().defer();
+    return client.connection().defer(null);
+  }
+
+  /** Defers a reply that may never come. If the client hangs up first, {@code onGone} runs. */
+  public Deferred block(Runnable onGone) {
+    return client.connection().defer(onGone);
+  }
+
+  /** The same client's request for another command, as when a transaction runs its queue. */
+  public Call with(Command other, byte[][] otherWords) {
+    return new Call(server, client, other, otherWords);
   }
 }

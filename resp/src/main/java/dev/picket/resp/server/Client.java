@@ -35,6 +35,7 @@ public final class Client {
   private String libraryName = "";
   private String libraryVersion = "";
   private @Nullable Tracking tracking;
+  private Service.@Nullable Attachment attachment;
 
   Client(Server server, Connection connection, long id) {
     this.server = server;
@@ -124,6 +125,19 @@ public final class Client {
     this.tracking = tracking;
   }
 
+  public Service.@Nullable Attachment attachment() {
+    return attachment;
+  }
+
+  public void attach(Service.Attachment attachment) {
+    this.attachment = attachment;
+  }
+
+  /** Keeps back all that is not sent yet until {@link HeldReplies#release} passes the ticket. */
+  public void holdRepliesUntil(long ticket) {
+    connection.outbox().holdUntil(ticket);
+  }
+
   public int subscriptions() {
     return channels.size() + patterns.size();
   }
@@ -136,7 +150,10 @@ public final class Client {
   /** The memory taken by what the client has set up. */
   long heldBytes() {
     long names = (long) name.length() + libraryName.length() + libraryVersion.length();
-    return names + subscriptionBytes + (tracking == null ? 0 : tracking.heldBytes());
+    return names
+        + subscriptionBytes
+        + (tracking == null ? 0 : tracking.heldBytes())
+        + (attachment == null ? 0 : attachment.heldBytes());
   }
 
   /** The client's line in CLIENT LIST. Fields about Redis's own internals have fixed values. */
@@ -154,10 +171,11 @@ public final class Client {
         "age=" + ageSeconds(),
         "idle=" + idleSeconds,
         "flags=" + flags(),
-        "db=0",
+        "db=" + (attachment == null ? 0 : attachment.database()),
         "sub=" + channels.size(),
         "psub=" + patterns.size(),
-        "ssub=0 multi=-1",
+        "ssub=0",
+        "multi=" + (attachment == null ? -1 : attachment.queuedCommands()),
         "qbuf=" + input,
         "qbuf-free=0 argv-mem=0 multi-mem=0 rbs=0 rbp=0 obl=0 oll=0",
         "omem=" + output,
@@ -173,7 +191,10 @@ public final class Client {
 
   private String flags() {
     StringBuilder flags = new StringBuilder();
-    flags.append(subscriptions() > 0 ? "P" : "").append(connection.isBlocked() ? "b" : "");
+    flags
+        .append(subscriptions() > 0 ? "P" : "")
+        .append(attachment == null ? "" : attachment.flags());
+    flags.append(connection.isBlocked() ? "b" : "");
     flags.append(tracking == null ? "" : tracking.mode() == Tracking.Mode.BCAST ? "tB" : "t");
     flags.append(connection.endpoints().unix() ? "U" : "").append(noEvict ? "e" : "");
     return flags.isEmpty() ? "N" : flags.toString();

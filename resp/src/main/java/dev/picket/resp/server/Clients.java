@@ -176,6 +176,15 @@ public final class Clients {
     }
   }
 
+  /** Disconnects whoever is owed a reply that is held back, which now may never be given. */
+  public void dropHeld(String reason) {
+    for (Client client : all()) {
+      if (client.connection().outbox().isHeld()) {
+        client.connection().drop(reason);
+      }
+    }
+  }
+
   /** A copy, oldest first. */
   public List<Client> all() {
     return new ArrayList<>(byId.values());

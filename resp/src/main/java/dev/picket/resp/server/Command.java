@@ -37,6 +37,7 @@ public final class Command implements Guarded {
   private String fullName;
   private Channels channels = Channels.NONE;
   private List<String> tips = List.of();
+  private final List<KeySpec> keySpecs = new ArrayList<>();
   private String usage = "";
   private String summary = "";
 
@@ -109,6 +110,20 @@ public final class Command implements Guarded {
     return this;
   }
 
+  /** Says that the first argument is a key. */
+  public Command key(KeyUse use) {
+    return keys(KeySpec.range(1, 1, 1, use));
+  }
+
+  public Command keys(KeySpec... added) {
+    Collections.addAll(keySpecs, added);
+    return this;
+  }
+
+  public List<KeySpec> keySpecs() {
+    return Collections.unmodifiableList(keySpecs);
+  }
+
   public Command checking(Channels which) {
     channels = which;
     return this;
@@ -155,6 +170,15 @@ public final class Command implements Guarded {
     if (has(Flag.ADMIN)) {
       Collections.addAll(all, Category.ADMIN, Category.DANGEROUS);
     }
+    if (has(Flag.WRITE)) {
+      all.add(Category.WRITE);
+    }
+    if (has(Flag.READONLY)) {
+      all.add(Category.READ);
+    }
+    if (has(Flag.BLOCKING)) {
+      all.add(Category.BLOCKING);
+    }
     if (has(Flag.PUBSUB)) {
       all.add(Category.PUBSUB);
     }
@@ -194,7 +218,12 @@ public final class Command implements Guarded {
     return summary;
   }
 
-  Handler handler() {
+  /** Whether running it may add to what replicas are sent. */
+  public boolean mayReplicate() {
+    return has(Flag.WRITE) || has(Flag.MAY_REPLICATE);
+  }
+
+  public Handler handler() {
     return handler;
   }
 }

@@ -6,6 +6,8 @@ import java.util.Objects;
 public final class CommandException extends RuntimeException {
   private static final long serialVersionUID = 1L;
 
+  public static final String NOT_AN_INTEGER = "ERR value is not an integer or out of range";
+
   /** The text begins with the error's code, as in "ERR syntax error". */
   public CommandException(String text) {
     super(text, null, false, false);

@@ -17,6 +17,7 @@ public final class CommandTable implements Guarded.Catalog {
   private final Map<String, Command> byOriginalName = new LinkedHashMap<>();
   private final List<Command> available = new ArrayList<>();
   private final NameIndex index = new NameIndex();
+  private final NameIndex originalIndex = new NameIndex();
 
   CommandTable() {}
 
@@ -25,6 +26,7 @@ public final class CommandTable implements Guarded.Catalog {
       throw new IllegalArgumentException("duplicate command " + command.fullName());
     }
     byOriginalName.put(command.fullName(), command);
+    originalIndex.add(command.fullName(), command);
     available.add(command);
   }
 
@@ -64,7 +66,18 @@ public final class CommandTable implements Guarded.Catalog {
 
   /** The command or subcommand that a request names. */
   public @Nullable Command find(byte[][] request) {
-    Command command = index.find(request[0]);
+    return descend(index.find(request[0]), request);
+  }
+
+  /**
+   * The same for a stored or replicated request, which may have been written without the renames.
+   */
+  public @Nullable Command findByOriginalName(byte[][] request) {
+    Command command = descend(originalIndex.find(request[0]), request);
+    return command == null ? find(request) : command;
+  }
+
+  private static @Nullable Command descend(@Nullable Command command, byte[][] request) {
     return command != null && command.hasSubcommands() && request.length > 1
         ? command.subcommand(request[1])
         : command;

@@ -173,7 +173,11 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
       return;
     }
     boolean waiting = backlog.first() != null;
-    closing |= inputEnded && (paused != null || (!waiting && deferred == null));
+    boolean blocked = paused != null || (deferred != null && deferred.onGone != null);
+    closing |= inputEnded && (blocked || (!waiting && deferred == null));
+    if (closing) {
+      abandonBlockedCommand();
+    }
     if (closing && outbox.bytes() == 0) {
       release();
       var unused = channel.close();
@@ -187,6 +191,14 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
       }
       channel.config().setAutoRead(!isBacklogFull());
       charge(inputBytes() + outbox.bytes() + client.heldBytes());
+    }
+  }
+
+  private void abandonBlockedCommand() {
+    Runnable onGone = deferred == null || deferred.completed ? null : deferred.onGone;
+    if (onGone != null) {
+      cancelDeferred();
+      onGone.run();
     }
   }
 
@@ -205,8 +217,11 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
   void tick(long nowMillis, long idleLimitMillis) {
     boolean stuck = outbox.bytes() > 0 && outbox.finishedWrites() == writesAtLastTick;
     writesAtLastTick = outbox.finishedWrites();
-    stuckSeconds = stuck && (closing || inputEnded || isBacklogFull()) ? stuckSeconds + 1 : 0;
-    boolean mayIdle = client.peer || client.subscriptions() > 0 || isBlocked();
+    stuckSeconds =
+        stuck && (closing || inputEnded || (isBacklogFull() && !outbox.isHeld()))
+            ? stuckSeconds + 1
+            : 0;
+    boolean mayIdle = client.peer || client.subscriptions() > 0 || isBlocked() || outbox.isHeld();
     if (stuckSeconds >= MAX_STUCK_SECONDS) {
       drop("it does not read its replies");
     } else if (idleLimitMillis > 0
@@ -229,11 +244,11 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
     }
   }
 
-  Deferred defer() {
+  Deferred defer(@Nullable Runnable onGone) {
     if (!running || deferred != null) {
       throw new IllegalStateException("only a running handler can defer, and only once");
     }
-    deferred = new LateReply(client.replies != Client.Replies.ON);
+    deferred = new LateReply(client.replies != Client.Replies.ON, onGone);
     return deferred;
   }
 
@@ -278,7 +293,11 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
       paused = null;
       parser = new RequestParser(0);
       backlog.clear();
-      outbox.discardQueued();
+      outbox.discard();
+      abandonBlockedCommand();
+      if (client.attachment() != null) {
+        client.attachment().closed();
+      }
       server.pause().forget(this);
       server.pubSub().forget(client);
       server.clients().remove(client);
@@ -318,6 +337,10 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
     return client;
   }
 
+  Outbox outbox() {
+    return outbox;
+  }
+
   Endpoints endpoints() {
     return endpoints;
   }
@@ -340,9 +363,11 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
 
   private final class LateReply implements Deferred {
     private final boolean silenced;
+    private final @Nullable Runnable onGone;
     private boolean completed;
 
-    LateReply(boolean silenced) {
+    LateReply(boolean silenced, @Nullable Runnable onGone) {
+      this.onGone = onGone;
       this.silenced = silenced;
     }
 

@@ -26,21 +26,31 @@ final class Dispatcher {
     Tracking tracking = client.tracking();
     Command command = server.commands().find(request);
     client.lastCommand = command;
+    Service service = server.service();
+    boolean admitted = false;
     try {
       if (command == null) {
-        refuseUnknown(client, request, out);
+        refuseUnknown(client, request);
       } else {
         check(client, command, request);
-        if (server.pause().holds(command)) {
+        Call call = new Call(server, client, command, request);
+        service.admit(call);
+        if (server.pause().holds(call, service)) {
           return false;
         }
         client.peer |= command.has(Flag.PEER);
         server.stats().commands++;
-        command.handler().handle(new Call(server, client, command, request));
+        admitted = true;
+        service.run(call);
       }
     } catch (RuntimeException e) {
       client.connection().cancelDeferred();
-      answerFailure(e, out, start);
+      answerFailure(
+          !admitted && e instanceof CommandException refusal
+              ? service.refused(client, command, refusal)
+              : e,
+          out,
+          start);
     }
     server.stats().errorReplies += out.errors() - errorsBefore;
     if (before != Client.Replies.ON || client.replies != Client.Replies.ON) {
@@ -71,10 +81,7 @@ final class Dispatcher {
       if (!client.isAuthenticated()) {
         throw new CommandException("NOAUTH Authentication required.");
       }
-      Optional<User.Denial> denial = client.user.check(command, request);
-      if (denial.isPresent()) {
-        throw deny(client, denial.get());
-      }
+      checkPermission(client, command, request);
     }
     if (client.subscriptions() > 0 && !client.resp3() && !command.has(Flag.WHILE_SUBSCRIBED)) {
       throw new CommandException(
@@ -82,6 +89,13 @@ final class Dispatcher {
               + command.fullName()
               + "': only (P|S)SUBSCRIBE / (P|S)UNSUBSCRIBE"
               + " / PING / QUIT / RESET are allowed in this context");
+    }
+  }
+
+  void checkPermission(Client client, Command command, byte[][] request) {
+    Optional<User.Denial> denial = client.user.check(command, request);
+    if (denial.isPresent()) {
+      throw deny(client, denial.get());
     }
   }
 
@@ -97,11 +111,10 @@ final class Dispatcher {
   }
 
   /** A web page can make a browser post to this port, and the body would then run as commands. */
-  private void refuseUnknown(Client client, byte[][] request, RespWriter out) {
+  private void refuseUnknown(Client client, byte[][] request) {
     String name = Text.lower(Text.prefix(request[0], 6));
     if (!name.equals("post") && !name.equals("host:")) {
-      out.error(server.commands().unknown(request));
-      return;
+      throw new CommandException(server.commands().unknown(request));
     }
     client.kill();
     if (server.loop().nowMillis() >= nextHttpWarningMillis) {

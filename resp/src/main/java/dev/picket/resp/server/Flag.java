@@ -2,11 +2,18 @@ package dev.picket.resp.server;
 
 /** A property of a command, in the order in which COMMAND lists them. */
 public enum Flag {
+  /** May change data. Puts the command in {@code @write}. */
+  WRITE(true),
+  /** Reads data. Puts the command in {@code @read}. */
+  READONLY(true),
+  DENYOOM(true),
   /** Puts the command in {@code @admin} and {@code @dangerous}. */
   ADMIN(true),
   /** Puts the command in {@code @pubsub}. */
   PUBSUB(true),
   NOSCRIPT(true),
+  /** Puts the command in {@code @blocking}. */
+  BLOCKING(true),
   LOADING(true),
   STALE(true),
   /** Puts the command in {@code @fast} instead of {@code @slow}. */

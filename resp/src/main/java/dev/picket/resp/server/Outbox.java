@@ -1,7 +1,9 @@
 package dev.picket.resp.server;
 
 import dev.picket.resp.codec.RespWriter;
+import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
+import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
 
 /** What is on its way to one client, and how long it has been stuck. */
@@ -16,9 +18,14 @@ final class Outbox {
   /** Messages and late replies, which wait here so that they never land inside another reply. */
   private @Nullable RespWriter queued;
 
+  private record Held(long ticket, ByteBuf bytes) {}
+
+  private final ArrayDeque<Held> held = new ArrayDeque<>(1);
+  private long ticket;
   private long writingBytes;
   private long overSoftLimitSinceMillis;
   private long finishedWrites;
+  private boolean discarded;
 
   Outbox(Server server, Channel channel, Runnable onProgress) {
     this.server = server;
@@ -58,8 +65,31 @@ final class Outbox {
     }
   }
 
-  void discardQueued() {
+  /** Drops what has not reached the socket, and whatever is written later. */
+  void discard() {
+    discarded = true;
     queued = null;
+    held.forEach(part -> part.bytes.release());
+    held.clear();
+    server.heldReplies().remove(this);
+  }
+
+  void holdUntil(long ticket) {
+    this.ticket = Math.max(this.ticket, ticket);
+  }
+
+  boolean isHeld() {
+    return !server.heldReplies().isReleased(ticket) || !held.isEmpty();
+  }
+
+  /** Sends the parts whose tickets have been released. */
+  void sendReleased() {
+    while (!held.isEmpty() && server.heldReplies().isReleased(held.element().ticket)) {
+      send(held.remove().bytes);
+    }
+    if (held.isEmpty()) {
+      server.heldReplies().remove(this);
+    }
   }
 
   /** Empties the writer into the socket. */
@@ -67,12 +97,26 @@ final class Outbox {
     if (out.size() == 0) {
       return;
     }
+    if (discarded) {
+      out.truncate(0);
+      return;
+    }
+    writingBytes += out.size() + WRITE_OVERHEAD_BYTES;
+    ByteBuf bytes = out.drain(channel.alloc());
+    if (isHeld()) {
+      held.add(new Held(ticket, bytes));
+      server.heldReplies().add(this);
+    } else {
+      send(bytes);
+    }
+  }
+
+  private void send(ByteBuf bytes) {
     server.stats().writes++;
-    server.stats().outputBytes += out.size();
-    long cost = (long) out.size() + WRITE_OVERHEAD_BYTES;
-    writingBytes += cost;
+    server.stats().outputBytes += bytes.readableBytes();
+    long cost = (long) bytes.readableBytes() + WRITE_OVERHEAD_BYTES;
     channel
-        .writeAndFlush(out.drain(channel.alloc()))
+        .writeAndFlush(bytes)
         .addListener(
             done -> {
               writingBytes -= cost;

@@ -41,8 +41,13 @@ public final class Pause {
     waiting.clear();
   }
 
-  boolean holds(Command command) {
-    return timer != null && (all || command.has(Flag.MAY_REPLICATE)) && !command.has(Flag.PEER);
+  /** Whether writes are held back, as they are by either kind of pause. */
+  public boolean isActive() {
+    return timer != null;
+  }
+
+  boolean holds(Call call, Service service) {
+    return timer != null && (all || service.mayReplicate(call)) && !call.command().has(Flag.PEER);
   }
 
   void await(Connection connection) {

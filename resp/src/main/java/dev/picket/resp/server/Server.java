@@ -35,11 +35,13 @@ public final class Server {
   private final RespWriter replies = new RespWriter();
   private final PubSub pubSub = new PubSub();
   private final Stats stats = new Stats();
+  private final HeldReplies heldReplies = new HeldReplies();
   private final AccessControl acl;
   private final Pause pause;
   private final Dispatcher dispatcher;
   private final Clients clients;
   private final Listener listener;
+  private Service service = new Service() {};
   private Loop.@Nullable Timer ticker;
 
   /**
@@ -135,6 +137,19 @@ public final class Server {
   /** The fields of INFO's Clients and Stats sections that this class counts, by name. */
   public Map<String, String> info() {
     return stats.fields(clients, pubSub);
+  }
+
+  /** Has every request pass through the service. Call it before {@link #start}. */
+  public void serve(Service service) {
+    this.service = service;
+  }
+
+  Service service() {
+    return service;
+  }
+
+  public HeldReplies heldReplies() {
+    return heldReplies;
   }
 
   public CommandTable commands() {

@@ -16,6 +16,8 @@ import java.util.OptionalLong;
  */
 public final class Text {
   private static final int ESCAPE_BASE = 0xDC00;
+  private static final int MAX_LONG_CHARACTERS = 20;
+  private static final int SAFE_DIGITS = 18;
 
   private Text() {}
 
@@ -35,6 +37,11 @@ public final class Text {
       out.put((char) (ESCAPE_BASE | (in.get() & 0xFF)));
     }
     return out.flip().toString();
+  }
+
+  /** A number's decimal digits. */
+  public static byte[] bytes(long number) {
+    return Long.toString(number).getBytes(UTF_8);
   }
 
   public static byte[] bytes(String text) {
@@ -83,6 +90,25 @@ public final class Text {
     } catch (NumberFormatException e) {
       return OptionalLong.empty();
     }
+  }
+
+  /** The same for bytes, without building a string for the numbers of everyday size. */
+  public static OptionalLong parseLong(byte[] digits) {
+    if (digits.length > MAX_LONG_CHARACTERS) {
+      return OptionalLong.empty();
+    }
+    long value = 0;
+    for (int i = 0; i < digits.length; i++) {
+      int digit = digits[i] - '0';
+      if (digit < 0 || digit > 9) {
+        return i == 0 && digits[0] == '-' ? parseLong(of(digits)) : OptionalLong.empty();
+      }
+      if (i == SAFE_DIGITS || (i == 1 && value == 0)) {
+        return parseLong(of(digits));
+      }
+      value = value * 10 + digit;
+    }
+    return digits.length == 0 ? OptionalLong.empty() : OptionalLong.of(value);
   }
 
   /** The first bytes of a value, for quoting it in a message of bounded size. */

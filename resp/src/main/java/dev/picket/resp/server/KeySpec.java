@@ -1,0 +1,66 @@
+package dev.picket.resp.server;
+
+import dev.picket.resp.text.Text;
+import org.jspecify.annotations.Nullable;
+
+/** Where some of a command's keys stand among its words, and what it does with them. */
+public sealed interface KeySpec {
+  /** Hears of each key. */
+  interface Found {
+    void key(byte[] key, KeyUse use);
+  }
+
+  /** Finds keys whose place or use depends on the command's options. */
+  interface Finder {
+    void find(byte[][] request, Found found);
+  }
+
+  /** Reports the keys of a request that has the command's arity but may be malformed otherwise. */
+  void find(byte[][] request, Found found);
+
+  KeyUse use();
+
+  /** Every {@code step}th word from first to last. A negative last counts from the end. */
+  static KeySpec range(int first, int last, int step, KeyUse use) {
+    return new Range(first, last, step, use);
+  }
+
+  /** A number at this position, and then that many keys. */
+  static KeySpec counted(int position, KeyUse use) {
+    return new Counted(position, use);
+  }
+
+  /** See {@link #range}. */
+  record Range(int first, int last, int step, KeyUse use) implements KeySpec {
+    @Override
+    public void find(byte[][] request, Found found) {
+      int end = last < 0 ? request.length + last : Math.min(last, request.length - 1);
+      for (int i = first; i <= end; i += step) {
+        found.key(request[i], use);
+      }
+    }
+  }
+
+  /** See {@link #counted}. */
+  record Counted(int position, KeyUse use) implements KeySpec {
+    @Override
+    public void find(byte[][] request, Found found) {
+      long count = Text.parseLong(request[position]).orElse(0);
+      for (int i = position + 1; i < request.length && i - position <= count; i++) {
+        found.key(request[i], use);
+      }
+    }
+  }
+
+  /**
+   * Keys that only the finder can tell.
+   *
+   * @param shown the fixed place that COMMAND reports, if there is one
+   */
+  record Variable(@Nullable Range shown, KeyUse use, Finder finder) implements KeySpec {
+    @Override
+    public void find(byte[][] request, Found found) {
+      finder.find(request, found);
+    }
+  }
+}

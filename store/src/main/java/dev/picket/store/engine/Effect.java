@@ -1,0 +1,9 @@
+package dev.picket.store.engine;
+
+/**
+ * A command that gives the same result wherever and whenever it is replayed.
+ *
+ * @param stored whether it belongs in the AOF, and not only on the replicas
+ */
+@SuppressWarnings("ArrayRecordComponent") // Never compared.
+public record Effect(int database, byte[][] words, boolean stored) {}

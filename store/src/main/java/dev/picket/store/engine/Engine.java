@@ -1,0 +1,321 @@
+package dev.picket.store.engine;
+
+import dev.picket.resp.codec.RespWriter;
+import dev.picket.resp.server.Call;
+import dev.picket.resp.server.Client;
+import dev.picket.resp.server.Command;
+import dev.picket.resp.server.CommandException;
+import dev.picket.resp.server.Flag;
+import dev.picket.resp.server.Server;
+import dev.picket.resp.server.Service;
+import dev.picket.resp.text.Text;
+import dev.picket.store.keyspace.Database;
+import dev.picket.store.keyspace.Expiring;
+import dev.picket.store.keyspace.Keyspace;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs each command to its end on the loop, and then sees to what follows from it: its effects go
+ * to the {@link Feed}, its reply is held if they are not safe yet, and blocked clients are served.
+ */
+public final class Engine implements Service {
+  private static final byte[] DEL = Text.bytes("DEL");
+
+  /** A reason to turn clients' commands away for now, such as being a read-only replica. */
+  public interface Admission {
+    /** Throws a CommandException to refuse. For an EXEC it is asked about each queued command. */
+    void check(Command command);
+  }
+
+  final Watches watches = new Watches();
+  final SplittableRandom random = new SplittableRandom();
+  private final Server server;
+  private final Keyspace keyspace;
+  private final Feed feed;
+  private final BlockedClients blocked = new BlockedClients();
+  private final CommandStats stats = new CommandStats();
+  private final InfoSections info = new InfoSections();
+  private final List<Admission> admissions = new ArrayList<>();
+  private final RespWriter unheard = new RespWriter();
+  private boolean replica;
+  private boolean loading;
+  private boolean ranWrite;
+  private long changes;
+
+  public Engine(Server server, int databases) {
+    this.server = server;
+    this.keyspace = new Keyspace(databases, System::currentTimeMillis, new Changes());
+    this.feed = new Feed(server.heldReplies());
+    server.serve(this);
+    TransactionCommands.commands().forEach(server.commands()::add);
+    info.add("Commandstats", stats::describeCommands);
+    info.add("Errorstats", stats::describeErrors);
+  }
+
+  /** Begins the periodic expiry. Any thread may call this. */
+  public void start() {
+    server.loop().execute(new ExpiryCycle(this)::run);
+  }
+
+  /** Admissions are asked in the order in which they were added. */
+  public void addAdmission(Admission admission) {
+    admissions.add(admission);
+  }
+
+  public Session session(Client client) {
+    if (client.attachment() instanceof Session known) {
+      return known;
+    }
+    Session session = new Session(this, client);
+    client.attach(session);
+    return session;
+  }
+
+  /** A session for {@link #replay}. */
+  public Session newTrustedSession() {
+    return new Session(this, null);
+  }
+
+  @Override
+  public void admit(Call call) {
+    Transaction transaction = session(call.client()).transaction;
+    if (transaction != null && call.command().has(Flag.NO_MULTI)) {
+      throw new CommandException("ERR Command not allowed inside a transaction");
+    }
+    if (transaction != null && TransactionCommands.isExec(call.command())) {
+      transaction.queue.forEach(queued -> admit(queued.command()));
+    }
+    admit(call.command());
+  }
+
+  private void admit(Command command) {
+    for (int i = 0; i < admissions.size(); i++) {
+      admissions.get(i).check(command);
+    }
+    if (loading && !command.has(Flag.LOADING)) {
+      throw new CommandException("LOADING Redis is loading the dataset in memory");
+    }
+  }
+
+  @Override
+  public boolean mayReplicate(Call call) {
+    Transaction transaction = session(call.client()).transaction;
+    return call.command().mayReplicate()
+        || (transaction != null
+            && transaction.mayReplicate
+            && TransactionCommands.isExec(call.command()));
+  }
+
+  @Override
+  public CommandException refused(Client client, @Nullable Command command, CommandException why) {
+    Session session = session(client);
+    CommandException answer = why;
+    if (command != null && TransactionCommands.isExec(command)) {
+      session.discardTransaction();
+      answer =
+          new CommandException(
+              "EXECABORT Transaction discarded because of: "
+                  + why.getMessage().replaceFirst("^ERR ", ""));
+    } else if (session.transaction != null) {
+      session.transaction.spoiled = true;
+    }
+    stats.rejected(command, answer.getMessage());
+    return answer;
+  }
+
+  @Override
+  public void run(Call call) {
+    submit(new Request(session(call.client()), call.command(), call.words(), call.reply(), call));
+  }
+
+  /**
+   * Runs a command from the master or the AOF, which nothing refuses and nobody hears the reply to.
+   * Between MULTI and EXEC it is only queued: see {@link Session#queuedCommands}.
+   *
+   * @throws CommandException if the command is unknown or fails, also within an EXEC
+   */
+  public void replay(Session session, byte[][] words) {
+    Command command = server.commands().findByOriginalName(words);
+    if (command == null) {
+      throw new CommandException(
+          "ERR unknown command '" + Text.printable(Text.prefix(words[0], 64)) + "'");
+    }
+    if (!command.acceptsWordCount(words.length)) {
+      throw CommandException.arity(command);
+    }
+    unheard.truncate(0);
+    submit(new Request(session, command, words, unheard, null));
+  }
+
+  private void submit(Request request) {
+    Session session = request.session();
+    if (session.transaction != null && TransactionCommands.isQueued(request.command())) {
+      session.transaction.add(request.command(), request.words());
+      request.reply().status("QUEUED");
+      return;
+    }
+    keyspace.advanceClock();
+    try {
+      runWhole(request, request.command().handler());
+    } finally {
+      blocked.serveReady(this);
+      feed.flush();
+    }
+  }
+
+  /** Runs a blocked command again, now that it can be served. */
+  void resume(Request blockedRequest, RespWriter out, Action action) {
+    Request retry =
+        new Request(
+            blockedRequest.session(),
+            blockedRequest.command(),
+            blockedRequest.words(),
+            out,
+            blockedRequest.call());
+    retry.nested = true;
+    runWhole(retry, action);
+  }
+
+  private void runWhole(Request request, Command.Handler handler) {
+    ranWrite = false;
+    try {
+      invoke(request, handler);
+    } finally {
+      feed.flush();
+      Client client = request.session().client();
+      if (ranWrite && client != null) {
+        feed.holdReplies(client);
+      }
+    }
+  }
+
+  /** Runs one command of a transaction, and writes its reply or its error. */
+  void runWithin(Request outer, Command command, byte[][] words) {
+    Call call = outer.call() == null ? null : outer.call().with(command, words);
+    Request request = new Request(outer.session(), command, words, outer.reply(), call);
+    request.nested = true;
+    outer.propagated = true;
+    int start = request.reply().size();
+    try {
+      if (call != null) {
+        call.checkPermission();
+      }
+      invoke(request, command.handler());
+    } catch (CommandException e) {
+      if (call == null) {
+        throw e;
+      }
+      request.reply().truncate(start);
+      request.reply().error(e.getMessage());
+    }
+  }
+
+  private void invoke(Request request, Command.Handler handler) {
+    Command command = request.command();
+    Call call = request.call();
+    boolean writes = command.has(Flag.WRITE);
+    ranWrite |= writes;
+    keyspace.beginCommand(
+        call == null
+            ? Expiring.IGNORE
+            : writes || deletesExpiredKeys() ? Expiring.DELETE : Expiring.HIDE,
+        command.has(Flag.READONLY));
+    int database = request.db().index();
+    long changesBefore = changes;
+    long start = System.nanoTime();
+    try {
+      if (handler instanceof Action action) {
+        action.run(request);
+      } else if (call != null) {
+        handler.handle(call);
+      }
+    } catch (CommandException e) {
+      stats.failed(command, e.getMessage());
+      throw e;
+    } finally {
+      if (writes && changes != changesBefore && !request.propagated) {
+        feed.add(new Effect(database, request.words(), true));
+      }
+      if (call != null || !loading) {
+        stats.ran(command, System.nanoTime() - start);
+      }
+    }
+  }
+
+  boolean deletesExpiredKeys() {
+    return !replica && !loading && !server.pause().isActive();
+  }
+
+  public boolean isReplica() {
+    return replica;
+  }
+
+  /** A replica leaves it to its master to delete expired keys. */
+  public void setReplica(boolean replica) {
+    this.replica = replica;
+  }
+
+  public boolean isLoading() {
+    return loading;
+  }
+
+  /** While it is set, clients that need the data get -LOADING and no key expires. */
+  public void setLoading(boolean loading) {
+    this.loading = loading;
+  }
+
+  /** How many times the data has changed since the start. */
+  public long changes() {
+    return changes;
+  }
+
+  public Server server() {
+    return server;
+  }
+
+  public Keyspace keyspace() {
+    return keyspace;
+  }
+
+  public Feed feed() {
+    return feed;
+  }
+
+  public CommandStats stats() {
+    return stats;
+  }
+
+  public InfoSections info() {
+    return info;
+  }
+
+  BlockedClients blocked() {
+    return blocked;
+  }
+
+  private final class Changes implements Keyspace.Observer {
+    @Override
+    public void changed(Database database, byte[] key) {
+      changes++;
+      watches.touch(database, key);
+      blocked.signal(database, key);
+    }
+
+    @Override
+    public void expired(Database database, byte[] key) {
+      watches.touch(database, key);
+      feed.add(new Effect(database.index(), new byte[][] {DEL, key}, true));
+    }
+
+    @Override
+    public void replaced(Database database, Predicate<byte[]> hadKey) {
+      changes++;
+      watches.touchAll(database, key -> hadKey.test(key) || database.holds(key));
+      blocked.signalAll(database);
+    }
+  }
+}

@@ -1,0 +1,94 @@
+package dev.picket.store.engine;
+
+import dev.picket.resp.server.Client;
+import dev.picket.resp.server.HeldReplies;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * Carries each command's effects to the AOF and the replicas, and keeps back the replies to writes
+ * until those who asked for that have them safe. Commands with effects are numbered from 1.
+ */
+public final class Feed {
+  /** Takes effects on the loop, as soon as their command has ended. */
+  public interface Sink {
+    /** The list is reused. */
+    void accept(long sequence, List<Effect> effects);
+  }
+
+  /** One party's say in when writes are acknowledged. It begins by holding nothing. */
+  public final class Hold {
+    private long safeUpTo = Long.MAX_VALUE;
+
+    private Hold() {}
+
+    /**
+     * Holds the replies to writes after this sequence number, and lets out the others. With {@link
+     * Long#MAX_VALUE} it holds none.
+     */
+    public void safeUpTo(long safe) {
+      safeUpTo = safe;
+      long least = Long.MAX_VALUE;
+      for (Hold hold : holds) {
+        least = Math.min(least, hold.safeUpTo);
+      }
+      safeForAll = least;
+      replies.release(Math.min(least, sequence));
+    }
+  }
+
+  private final HeldReplies replies;
+  private final List<Sink> sinks = new ArrayList<>();
+  private final List<Hold> holds = new ArrayList<>();
+  private final List<Effect> pending = new ArrayList<>();
+  private long sequence;
+  private long safeForAll = Long.MAX_VALUE;
+
+  Feed(HeldReplies replies) {
+    this.replies = replies;
+  }
+
+  public void subscribe(Sink sink) {
+    sinks.add(sink);
+  }
+
+  public Hold newHold() {
+    Hold hold = new Hold();
+    holds.add(hold);
+    return hold;
+  }
+
+  /** The number of the last command with effects. */
+  public long sequence() {
+    return sequence;
+  }
+
+  /** Whether the running command has effects that the sinks have not been given. */
+  public boolean hasPending() {
+    return !pending.isEmpty();
+  }
+
+  void add(Effect effect) {
+    pending.add(effect);
+  }
+
+  void flush() {
+    if (!pending.isEmpty()) {
+      sequence++;
+      try {
+        for (int i = 0; i < sinks.size(); i++) {
+          sinks.get(i).accept(sequence, pending);
+        }
+      } finally {
+        pending.clear();
+      }
+    }
+  }
+
+  /** A write that changed nothing waits too: its reply vouches for the writes before it. */
+  void holdReplies(Client client) {
+    if (safeForAll < sequence) {
+      client.holdRepliesUntil(sequence);
+    }
+  }
+}

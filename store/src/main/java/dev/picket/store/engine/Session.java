@@ -1,0 +1,67 @@
+package dev.picket.store.engine;
+
+import dev.picket.resp.server.Client;
+import dev.picket.resp.server.Service;
+import dev.picket.store.keyspace.Database;
+import org.jspecify.annotations.Nullable;
+
+/** What the store knows about one source of commands: a client, the master or the AOF. */
+public final class Session implements Service.Attachment {
+  final Engine engine;
+  final Watches.Watcher watcher = new Watches.Watcher();
+  private final @Nullable Client client;
+  Database database;
+  @Nullable Transaction transaction;
+  @Nullable Suspension suspension;
+
+  Session(Engine engine, @Nullable Client client) {
+    this.engine = engine;
+    this.client = client;
+    this.database = engine.keyspace().database(0);
+  }
+
+  /** Null for the master and the AOF, whose commands are trusted. */
+  public @Nullable Client client() {
+    return client;
+  }
+
+  public void select(Database selected) {
+    database = selected;
+  }
+
+  /** The wait that the client is in, if any. */
+  public @Nullable Suspension suspension() {
+    return suspension;
+  }
+
+  /** Drops the open transaction and the watched keys. */
+  public void discardTransaction() {
+    transaction = null;
+    engine.watches.forget(watcher);
+  }
+
+  @Override
+  public int database() {
+    return database.index();
+  }
+
+  @Override
+  public int queuedCommands() {
+    return transaction == null ? -1 : transaction.queue.size();
+  }
+
+  @Override
+  public String flags() {
+    return (transaction == null ? "" : "x") + (watcher.touched ? "d" : "");
+  }
+
+  @Override
+  public long heldBytes() {
+    return watcher.bytes + (transaction == null ? 0 : transaction.bytes);
+  }
+
+  @Override
+  public void closed() {
+    discardTransaction();
+  }
+}

@@ -1,0 +1,28 @@
+package dev.picket.store.keyspace;
+
+/**
+ * A value that commands change in place. The other kind is a plain {@code byte[]}: a string that is
+ * never changed, only replaced. The same holds for every {@code byte[]} inside a collection.
+ *
+ * <p>A snapshot's thread reads values while the loop does, so reading must change nothing.
+ */
+public abstract class Value {
+  /** Set while a snapshot needs this object as it is. A write then goes to a copy. */
+  volatile boolean lent;
+
+  /** What TYPE answers. */
+  public abstract String type();
+
+  /** What OBJECT ENCODING answers. */
+  public abstract String encoding();
+
+  /** Whether it is a collection with nothing left in it, whose key must go. */
+  public abstract boolean isEmpty();
+
+  /** A value that is equal now, and that changes to this one do not reach. */
+  public abstract Value copy();
+
+  public static String typeOf(Object value) {
+    return value instanceof Value own ? own.type() : "string";
+  }
+}
