@@ -15,7 +15,7 @@ public final class StoreSettings {
 
   void apply(ConfigLine line) throws ConfigException {
     if (!line.isBlankOrComment() && !server.apply(line) && !all.apply(line)) {
-      throw line.error("Bad directive or wrong number of arguments");
+      System.err.println("This directive has no effect: " + line.words().get(0));
     }
   }
 }
