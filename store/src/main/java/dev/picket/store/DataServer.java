@@ -6,6 +6,8 @@ import dev.picket.resp.log.Log;
 import dev.picket.resp.net.VertxLoop;
 import dev.picket.resp.server.Server;
 import dev.picket.store.engine.Engine;
+import dev.picket.store.keys.KeyCommands;
+import dev.picket.store.string.StringCommands;
 import java.io.IOException;
 import java.nio.file.Path;
 
@@ -18,6 +20,8 @@ final class DataServer {
     server = new Server(loop, log, settings.server, Path.of(settings.dir.get()).toAbsolutePath());
     engine = new Engine(server, settings.databases.get());
     SharedCommands.addTo(server.commands(), "standalone", "7.0.15");
+    KeyCommands.addTo(server.commands());
+    StringCommands.addTo(server.commands());
   }
 
   void start() throws ConfigException, IOException {

@@ -202,7 +202,8 @@ public final class Clients {
     return Math.min(options.maxQueryBytes, budgetBytes / 2);
   }
 
-  long maxBulkBytes() {
+  /** The longest string that a request may carry or build. */
+  public long maxBulkBytes() {
     return Math.min(Math.min(options.maxBulkBytes, maxQueryBytes()), Integer.MAX_VALUE);
   }
 

@@ -14,6 +14,10 @@ public final class GrowingString extends Value {
     this.length = content.length;
   }
 
+  public static boolean isString(Object value) {
+    return value instanceof byte[] || value instanceof GrowingString;
+  }
+
   /** The content of a string value of either kind, or WRONGTYPE. It must not be changed. */
   public static byte[] bytesOf(Object value) {
     return value instanceof byte[] plain ? plain : slice(value, 0, lengthOf(value));
