@@ -1,0 +1,162 @@
+package dev.picket.store.keyspace;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.picket.resp.text.Text;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.Predicate;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+class KeyspaceTest {
+  private static final byte[] KEY = Text.bytes("key");
+
+  private final long seed = Long.getLong("seed", new Random().nextLong());
+  private final Random random = new Random(seed);
+  private final List<String> expired = new ArrayList<>();
+  private long nowMillis = 1000;
+  private final Keyspace keyspace =
+      new Keyspace(
+          3,
+          () -> nowMillis,
+          new Keyspace.Observer() {
+            @Override
+            public void changed(Database database, byte[] key) {}
+
+            @Override
+            public void expired(Database database, byte[] key) {
+              expired.add(Text.of(key));
+            }
+
+            @Override
+            public void replaced(Database database, Predicate<byte[]> hadKey) {}
+          });
+  private final Database db = keyspace.database(0);
+
+  @BeforeEach
+  void printSeed() {
+    System.out.println("KeyspaceTest seed " + seed);
+  }
+
+  @Test
+  void aSnapshotIsTheDataAtItsStartWhateverIsWrittenMeanwhile() {
+    for (int round = 0; round < 20; round++) {
+      write(10_000);
+      List<String> atStart = contents();
+      Snapshot snapshot = keyspace.snapshot();
+      List<String> saved = new ArrayList<>();
+      boolean abandoned = round % 5 == 1;
+      write(random.nextInt(3000));
+      for (Snapshot.Slice slice = snapshot.next();
+          slice != null && !abandoned;
+          slice = snapshot.next()) {
+        write(random.nextInt(3000));
+        for (Snapshot.Item item : slice.items()) {
+          saved.add(describe(slice.database(), item.key(), item.value(), item.expiresAtMillis()));
+        }
+        slice.giveBack();
+      }
+      snapshot.close();
+      assertThat(saved.stream().sorted().toList()).isEqualTo(abandoned ? List.of() : atStart);
+    }
+  }
+
+  @Test
+  void anExpiredKeyIsFoundByAReplayHiddenByAReplicaAndDeletedByAMaster() {
+    db.put(KEY, KEY);
+    db.setExpiry(KEY, 1001);
+    setClock(1002);
+
+    keyspace.beginCommand(Expiring.IGNORE, false);
+    assertThat(db.find(KEY)).isNotNull();
+    keyspace.beginCommand(Expiring.HIDE, false);
+    assertThat(db.find(KEY)).isNull();
+    assertThat(db.size()).isOne();
+    keyspace.beginCommand(Expiring.DELETE, false);
+    assertThat(db.find(KEY)).isNull();
+    assertThat(db.size()).isZero();
+    assertThat(expired).containsExactly("key");
+  }
+
+  @Test
+  void keysExpireInTheOrderOfTheirLatestDeadlines() {
+    Map<String, Long> deadlines = new HashMap<>();
+    for (int i = 0; i < 5000; i++) {
+      String name = "k" + random.nextInt(1000);
+      db.put(Text.bytes(name), KEY);
+      deadlines.remove(name);
+      if (random.nextInt(4) > 0) {
+        deadlines.put(name, 2000L + random.nextInt(1000));
+        db.setExpiry(Text.bytes(name), deadlines.get(name));
+      }
+    }
+    setClock(2500);
+
+    while (db.expireOne()) {
+      assertThat(db.holds(Text.bytes(expired.get(expired.size() - 1)))).isFalse();
+    }
+
+    assertThat(expired.stream().map(deadlines::get).toList())
+        .isEqualTo(deadlines.values().stream().filter(at -> at < 2500).sorted().toList());
+    assertThat(db.expiringKeys()).isEqualTo(deadlines.size() - expired.size());
+  }
+
+  private void setClock(long millis) {
+    nowMillis = millis;
+    keyspace.advanceClock();
+  }
+
+  private void write(int count) {
+    for (int i = 0; i < count; i++) {
+      Database database = keyspace.database(random.nextInt(3));
+      byte[] key = Text.bytes(random.nextInt(8000));
+      Object old = database.find(key);
+      switch (random.nextInt(6)) {
+        case 0 -> database.put(key, Text.bytes(i));
+        case 1 -> database.put(key, new GrowingString(key));
+        case 2 -> database.setExpiry(key, random.nextBoolean() ? Database.NEVER : 5000 + i);
+        case 3 -> {
+          if (database.remove(key)) {
+            keyspace.database(random.nextInt(3)).put(Text.bytes(random.nextInt(8000)), old);
+          }
+        }
+        default -> {
+          if (old instanceof GrowingString) {
+            database.edit(key, GrowingString.class).write(0, Text.bytes(i));
+          }
+        }
+      }
+      if (random.nextInt(2000) == 0) {
+        keyspace.swap(database, keyspace.database(random.nextInt(3)));
+      }
+      if (random.nextInt(30_000) == 0) {
+        database.clear();
+      }
+    }
+  }
+
+  private List<String> contents() {
+    List<String> all = new ArrayList<>();
+    for (Database database : keyspace.databases()) {
+      database.table.entries.forEach(
+          entry ->
+              all.add(
+                  describe(database.index(), entry.key(), entry.value(), entry.expiresAtMillis())));
+    }
+    return all.stream().sorted().toList();
+  }
+
+  private static String describe(int database, byte[] key, Object value, long expiresAtMillis) {
+    return database
+        + " "
+        + Text.of(key)
+        + " "
+        + Text.of(GrowingString.bytesOf(value))
+        + " "
+        + expiresAtMillis;
+  }
+}
