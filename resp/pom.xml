@@ -10,12 +10,20 @@
     <version>0.1.0</version>
   </parent>
   <artifactId>picket-resp</artifactId>
-  <description>Speaking Redis: codec, listener, links, ACL, TLS, config grammar and log</description>
+  <description>Speaking Redis: codec, listener, links, ACL, TLS, config grammar, log and process</description>
 
   <dependencies>
     <dependency>
       <groupId>io.vertx</groupId>
       <artifactId>vertx-core</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>net.java.dev.jna</groupId>
+      <artifactId>jna</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.commons</groupId>
+      <artifactId>commons-text</artifactId>
     </dependency>
     <!-- The annotations on Vert.x's classes, without which -Xlint warns. -->
     <dependency>

@@ -17,13 +17,5 @@
       <groupId>dev.picket</groupId>
       <artifactId>picket-failover</artifactId>
     </dependency>
-    <dependency>
-      <groupId>net.java.dev.jna</groupId>
-      <artifactId>jna</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.apache.commons</groupId>
-      <artifactId>commons-text</artifactId>
-    </dependency>
   </dependencies>
 </project>

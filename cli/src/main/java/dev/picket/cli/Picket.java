@@ -1,9 +1,9 @@
 package dev.picket.cli;
 
+import dev.picket.resp.process.Executable;
 import dev.picket.sentinel.Launch;
 import dev.picket.sentinel.Version;
 import dev.picket.sentinel.config.Invocation;
-import dev.picket.sentinel.process.Executable;
 import dev.picket.store.StoreLaunch;
 import java.util.List;
 import java.util.concurrent.Callable;

@@ -1,33 +1,28 @@
 package dev.picket.sentinel;
 
 import dev.picket.resp.config.ConfigException;
-import dev.picket.resp.config.ConfigLine;
 import dev.picket.resp.config.ConfigText;
+import dev.picket.resp.config.FileErrors;
 import dev.picket.resp.log.Level;
 import dev.picket.resp.log.ProcessLog;
 import dev.picket.resp.log.Syslog;
 import dev.picket.resp.log.Threshold;
-import dev.picket.resp.text.Text;
-import dev.picket.sentinel.config.FileErrors;
+import dev.picket.resp.process.Daemon;
+import dev.picket.resp.process.Lifecycle;
+import dev.picket.resp.process.Supervision;
 import dev.picket.sentinel.config.Invocation;
 import dev.picket.sentinel.config.Settings;
 import dev.picket.sentinel.config.StatementParser;
-import dev.picket.sentinel.process.Daemon;
 import dev.picket.sentinel.process.StopRequest;
-import dev.picket.sentinel.process.Supervision;
 import dev.picket.sentinel.state.Store;
 import dev.picket.sentinel.warmup.WarmUp;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The life of the sentinel process, from its arguments to its exit code, on the main thread. */
 public final class Launch {
-  private static final Path DAEMON_PID_FILE = Path.of("/var/run/redis.pid");
-  private static final long PID = ProcessHandle.current().pid();
-
   private final Store store;
   private final Settings settings;
   private final Supervision supervision;
@@ -64,13 +59,13 @@ public final class Launch {
           invocation.readsInput() ? System.in.readNBytes(ConfigText.MAX_FILE_BYTES) : new byte[0];
       Store store = Store.load(invocation, input);
       Supervision supervision = Supervision.detect(store.settings().text("supervised"));
-      if (store.settings().isOn("daemonize") && supervision == Supervision.NO && !Daemon.isCopy()) {
+      if (Daemon.isDue(store.settings().isOn("daemonize"), supervision)) {
         return Daemon.startCopy(arguments, input);
       }
       new Launch(store, supervision).serve(stop);
       return 0;
     } catch (ConfigException e) {
-      System.err.println(describe(e));
+      System.err.println(Lifecycle.describe(e, StatementParser::withoutSecrets));
     } catch (IOException e) {
       System.err.println(e.getMessage());
     } catch (InterruptedException e) {
@@ -79,28 +74,12 @@ public final class Launch {
     return 1;
   }
 
-  private static String describe(ConfigException error) {
-    String message = Text.printable(String.valueOf(error.getMessage()));
-    ConfigLine line = error.line().map(StatementParser::withoutSecrets).orElse(null);
-    if (line == null) {
-      return message;
-    }
-    return String.join(
-        "\n",
-        "",
-        "*** FATAL CONFIG FILE ERROR (Picket " + Version.PICKET + ") ***",
-        "Reading the configuration file, at line " + line.number() + " of " + line.source(),
-        ">>> '" + Text.printable(line.text().replace('\t', ' ')) + "'",
-        message);
-  }
-
   private void serve(StopRequest stop) throws ConfigException, IOException, InterruptedException {
-    Path pidFile = settings.path("pidfile");
-    if (pidFile == null && Daemon.isCopy()) {
-      pidFile = DAEMON_PID_FILE;
+    Lifecycle lifecycle = new Lifecycle(log, settings.text("supervised"), settings.path("pidfile"));
+    lifecycle.starting(store.notes(), settings.withoutEffect());
+    if (!store.target().equals(store.mainFile())) {
+      log.write(Level.NOTICE, "State is saved in " + store.target());
     }
-    introduce();
-    supervision.loading(log);
     Sentinel sentinel;
     try {
       sentinel = new Sentinel(store, log, supervision, stop);
@@ -112,11 +91,7 @@ public final class Launch {
       log.flush();
       throw e;
     }
-    boolean wrotePid = pidFile != null && writePid(pidFile);
-    if (Daemon.isCopy()) {
-      Daemon.detach();
-    }
-    supervision.ready(log);
+    lifecycle.ready();
     Thread warmUp = new Thread(WarmUp::runUntilCompiled, "picket-warm-up");
     warmUp.setDaemon(true);
     warmUp.start();
@@ -125,43 +100,6 @@ public final class Launch {
     log.write(Level.WARNING, "User requested shutdown...");
     supervision.stopping(log);
     sentinel.stop();
-    if (pidFile != null && wrotePid) {
-      removePid(pidFile);
-    }
-    log.write(Level.WARNING, "Sentinel is now ready to exit, bye bye...");
-  }
-
-  private void introduce() {
-    log.write(Level.NOTICE, "Picket " + Version.PICKET + " is starting, pid=" + PID);
-    store.notes().forEach(note -> log.write(Level.WARNING, note));
-    if (!settings.withoutEffect().isEmpty()) {
-      String names = String.join(", ", settings.withoutEffect());
-      log.write(Level.NOTICE, "These directives have no effect in Picket: " + names);
-    }
-    String supervised = settings.text("supervised");
-    if (supervision == Supervision.NO && List.of("systemd", "upstart").contains(supervised)) {
-      log.write(Level.WARNING, supervised + " supervision requested, but it is not detected");
-    }
-    if (!store.target().equals(store.mainFile())) {
-      log.write(Level.NOTICE, "State is saved in " + store.target());
-    }
-  }
-
-  private boolean writePid(Path file) {
-    try {
-      Files.writeString(file, PID + "\n");
-      return true;
-    } catch (IOException e) {
-      log.write(Level.WARNING, "Cannot write the pid file " + file + ": " + FileErrors.reason(e));
-      return false;
-    }
-  }
-
-  private void removePid(Path file) {
-    try {
-      Files.deleteIfExists(file);
-    } catch (IOException e) {
-      log.write(Level.WARNING, "Cannot remove the pid file " + file + ": " + FileErrors.reason(e));
-    }
+    lifecycle.stopped("Sentinel");
   }
 }

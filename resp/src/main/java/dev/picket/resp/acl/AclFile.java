@@ -1,15 +1,12 @@
 package dev.picket.resp.acl;
 
-import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
-
 import dev.picket.resp.config.ConfigLine;
 import dev.picket.resp.config.ConfigText;
+import dev.picket.resp.config.DurableFile;
 import dev.picket.resp.text.Text;
 import java.io.IOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.List;
 
 /** The file that {@code aclfile} names. Both operations block. */
@@ -25,26 +22,6 @@ public record AclFile(Path path) {
 
   /** Replaces the file atomically and durably, keeping its permissions. */
   public void write(List<String> lines) throws IOException {
-    boolean exists = Files.exists(path);
-    Path target = exists ? path.toRealPath() : path.toAbsolutePath();
-    Path directory = target.resolveSibling(".");
-    Path temporary = Files.createTempFile(directory, target.getFileName() + ".", ".tmp");
-    try {
-      Files.write(temporary, Text.bytes(String.join("\n", lines) + "\n"));
-      if (exists) {
-        Files.setPosixFilePermissions(temporary, Files.getPosixFilePermissions(target));
-      }
-      sync(temporary);
-      Files.move(temporary, target, ATOMIC_MOVE);
-      sync(directory);
-    } finally {
-      Files.deleteIfExists(temporary);
-    }
-  }
-
-  private static void sync(Path path) throws IOException {
-    try (FileChannel channel = FileChannel.open(path, StandardOpenOption.READ)) {
-      channel.force(true);
-    }
+    DurableFile.write(path, Text.bytes(String.join("\n", lines) + "\n"));
   }
 }

@@ -13,6 +13,7 @@ import static dev.picket.sentinel.config.Value.PORT;
 import static dev.picket.sentinel.config.Value.TEXT;
 import static dev.picket.sentinel.config.Value.YES_NO;
 
+import dev.picket.resp.config.Spelling;
 import dev.picket.resp.log.Syslog;
 import dev.picket.resp.server.ServerOptions;
 import dev.picket.resp.text.Text;
@@ -29,7 +30,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import org.apache.commons.text.similarity.LevenshteinDistance;
 import org.jspecify.annotations.Nullable;
 
 /** Every directive that a config file may hold. */
@@ -90,14 +90,13 @@ public final class Directives {
   /** The directive that was probably meant, also where the word "sentinel" is missing or extra. */
   static Optional<Directive> closestTo(String name) {
     String typed = lastWord(Text.lower(name));
-    LevenshteinDistance distance = new LevenshteinDistance(Math.max(2, typed.length() / 4));
     boolean prefixed = name.indexOf(' ') >= 0;
-    return BY_NAME.values().stream()
-        .filter(known -> !known.is(BOOKKEEPING))
-        .filter(known -> distance.apply(typed, lastWord(known.name())) >= 0)
-        .min(
-            Comparator.<Directive, Integer>comparing(d -> distance.apply(typed, lastWord(d.name())))
-                .thenComparing(known -> (known.nameWords() == 2) != prefixed));
+    return Spelling.closest(
+        typed,
+        BY_NAME.values().stream()
+            .filter(known -> !known.is(BOOKKEEPING))
+            .sorted(Comparator.comparing(known -> (known.nameWords() == 2) != prefixed)),
+        known -> lastWord(known.name()));
   }
 
   private static String lastWord(String name) {

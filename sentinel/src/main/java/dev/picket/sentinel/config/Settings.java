@@ -1,6 +1,7 @@
 package dev.picket.sentinel.config;
 
 import dev.picket.resp.config.ConfigException;
+import dev.picket.resp.config.ConfigFiles;
 import dev.picket.resp.config.ConfigLine;
 import dev.picket.resp.server.ServerOptions;
 import dev.picket.sentinel.config.Directive.Trait;
@@ -120,7 +121,7 @@ public final class Settings {
     Statement statement = find(directive).orElse(null);
     return statement == null || statement.value().isEmpty()
         ? null
-        : ConfigReader.resolve(dir, statement);
+        : ConfigFiles.resolve(dir, statement.value(), statement::error);
   }
 
   public Path dir() {

@@ -1,5 +1,6 @@
 package dev.picket.sentinel.process;
 
+import dev.picket.resp.process.Supervision;
 import java.nio.file.Path;
 
 /**

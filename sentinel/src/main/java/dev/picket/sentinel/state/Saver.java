@@ -1,8 +1,8 @@
 package dev.picket.sentinel.state;
 
+import dev.picket.resp.config.FileErrors;
 import dev.picket.resp.log.Level;
 import dev.picket.resp.log.Log;
-import dev.picket.sentinel.config.FileErrors;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

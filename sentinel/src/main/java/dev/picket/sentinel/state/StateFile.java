@@ -3,11 +3,11 @@ package dev.picket.sentinel.state;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
 import dev.picket.resp.config.ConfigException;
+import dev.picket.resp.config.ConfigFiles;
 import dev.picket.resp.config.ConfigLine;
 import dev.picket.resp.config.ConfigText;
-import dev.picket.sentinel.config.ConfigReader;
+import dev.picket.resp.config.FileErrors;
 import dev.picket.sentinel.config.Directive.Trait;
-import dev.picket.sentinel.config.FileErrors;
 import dev.picket.sentinel.config.Statement;
 import dev.picket.sentinel.config.Statement.Origin;
 import dev.picket.sentinel.config.StatementParser;
@@ -28,7 +28,7 @@ final class StateFile {
   /** A file that does not exist yet holds nothing. */
   static List<Statement> read(Path file) throws ConfigException {
     List<Statement> statements = new ArrayList<>();
-    for (ConfigLine line : Files.exists(file) ? ConfigReader.linesOf(file) : HEADER) {
+    for (ConfigLine line : Files.exists(file) ? ConfigFiles.linesOf(file) : HEADER) {
       StatementParser.Parsed parsed = StatementParser.parse(line, Origin.STATE);
       if (parsed != null) {
         if (!parsed.statement().is(Trait.SAVED)) {

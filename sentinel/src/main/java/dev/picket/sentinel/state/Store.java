@@ -1,8 +1,10 @@
 package dev.picket.sentinel.state;
 
 import dev.picket.resp.config.ConfigException;
+import dev.picket.resp.config.ConfigFiles;
 import dev.picket.resp.config.ConfigLine;
 import dev.picket.resp.config.ConfigText;
+import dev.picket.resp.config.DurableFile;
 import dev.picket.resp.link.Address;
 import dev.picket.resp.text.Text;
 import dev.picket.sentinel.config.ConfigReader;
@@ -45,7 +47,7 @@ public final class Store {
     this.mainFile = mainFile;
     this.settings = new Settings(dir);
     this.fixed = new Settings(dir);
-    this.lastMainLines = ConfigReader.linesOf(mainFile);
+    this.lastMainLines = ConfigFiles.linesOf(mainFile);
   }
 
   /**

@@ -1,4 +1,4 @@
-package dev.picket.sentinel.process;
+package dev.picket.resp.process;
 
 import com.sun.jna.LastErrorException;
 import com.sun.jna.Library;

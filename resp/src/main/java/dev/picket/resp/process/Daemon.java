@@ -1,4 +1,4 @@
-package dev.picket.sentinel.process;
+package dev.picket.resp.process;
 
 import java.io.IOException;
 import java.io.InputStream;
@@ -22,6 +22,11 @@ public final class Daemon {
   /** Whether this process is the background copy. */
   public static boolean isCopy() {
     return Boolean.getBoolean(COPY_PROPERTY);
+  }
+
+  /** Whether this process should make way for a copy. An init system wants it to stay. */
+  public static boolean isDue(boolean daemonize, Supervision supervision) {
+    return daemonize && supervision == Supervision.NO && !isCopy();
   }
 
   /** Starts the copy with the same arguments and input, and returns the code to exit with. */

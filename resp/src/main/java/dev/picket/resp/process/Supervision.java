@@ -1,4 +1,4 @@
-package dev.picket.sentinel.process;
+package dev.picket.resp.process;
 
 import dev.picket.resp.log.Level;
 import dev.picket.resp.log.Log;

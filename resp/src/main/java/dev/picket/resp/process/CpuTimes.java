@@ -1,4 +1,4 @@
-package dev.picket.sentinel.process;
+package dev.picket.resp.process;
 
 import java.io.IOException;
 import java.nio.file.Files;

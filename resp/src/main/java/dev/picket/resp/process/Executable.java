@@ -1,7 +1,14 @@
-package dev.picket.sentinel.process;
+package dev.picket.resp.process;
+
+import java.util.Objects;
 
 /** The launcher, or the link to it, that this process was started through. */
 public final class Executable {
+  /** Picket's version. */
+  public static final String VERSION =
+      Objects.requireNonNullElse(
+          Executable.class.getPackage().getImplementationVersion(), "unknown");
+
   private Executable() {}
 
   public static String path() {

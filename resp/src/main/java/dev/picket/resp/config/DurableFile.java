@@ -1,4 +1,4 @@
-package dev.picket.sentinel.state;
+package dev.picket.resp.config;
 
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.READ;
@@ -19,7 +19,7 @@ import java.util.Arrays;
 import java.util.Set;
 
 /** Replaces a file's content so that it is on disk when the call returns. */
-final class DurableFile {
+public final class DurableFile {
   private static final int MAX_LINKS = 40;
 
   private DurableFile() {}
@@ -28,7 +28,7 @@ final class DurableFile {
    * Replaces the file atomically, keeping its mode, its owner and any symbolic link to it. A file
    * that can be written but not replaced, such as a bind mount, is overwritten in place.
    */
-  static void write(Path path, byte[] content) throws IOException {
+  public static void write(Path path, byte[] content) throws IOException {
     Path file = followLinks(path);
     Path draft = file.resolveSibling("." + file.getFileName() + ".picket-new");
     FileChannel channel;

@@ -1,4 +1,4 @@
-package dev.picket.sentinel.config;
+package dev.picket.resp.config;
 
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
