@@ -116,12 +116,16 @@ final class ClientCommand {
   }
 
   private static Predicate<Client> ofType(Call call, int index) {
-    return switch (call.keyword(index)) {
-      case "normal" -> client -> client.subscriptions() == 0;
-      case "pubsub" -> client -> client.subscriptions() > 0;
-      case "master", "primary", "replica", "slave" -> client -> false;
-      default -> throw new CommandException("ERR Unknown client type '" + call.text(index) + "'");
-    };
+    Client.Kind kind =
+        switch (call.keyword(index)) {
+          case "normal" -> Client.Kind.NORMAL;
+          case "pubsub" -> Client.Kind.PUBSUB;
+          case "master", "primary" -> Client.Kind.MASTER;
+          case "replica", "slave" -> Client.Kind.REPLICA;
+          default ->
+              throw new CommandException("ERR Unknown client type '" + call.text(index) + "'");
+        };
+    return client -> client.kind() == kind;
   }
 
   private static void kill(Call call) {
@@ -169,7 +173,7 @@ final class ClientCommand {
         if (call.server().acl().user(value).isEmpty()) {
           throw new CommandException("ERR No such user '" + value + "'");
         }
-        yield client -> client.user().name().equals(value);
+        yield client -> client.kind() != Client.Kind.MASTER && client.user().name().equals(value);
       }
       default -> throw CommandException.syntax();
     };

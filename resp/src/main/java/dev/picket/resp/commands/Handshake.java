@@ -112,9 +112,14 @@ record Handshake(String mode, String version) {
     }
     client.setName(name);
     client.useResp3(protocol == 3);
-    RespWriter out = call.reply().useResp3(protocol == 3).map(6);
+    String role = call.server().service().role();
+    RespWriter out = call.reply().useResp3(protocol == 3).map(role == null ? 6 : 7);
     out.bulk("server").bulk("redis").bulk("version").bulk(version);
     out.bulk("proto").integer(protocol).bulk("id").integer(client.id());
-    out.bulk("mode").bulk(mode).bulk("modules").array(0);
+    out.bulk("mode").bulk(mode);
+    if (role != null) {
+      out.bulk("role").bulk(role);
+    }
+    out.bulk("modules").array(0);
   }
 }

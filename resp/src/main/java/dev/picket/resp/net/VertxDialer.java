@@ -6,6 +6,7 @@ import dev.picket.resp.link.Dialer;
 import dev.picket.resp.link.Loop;
 import dev.picket.resp.link.Resolver;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.socket.nio.NioSocketChannel;
@@ -15,6 +16,9 @@ import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -57,7 +61,7 @@ public final class VertxDialer implements Dialer {
   }
 
   @Override
-  public void dial(Address address, long timeoutMillis, Listener listener) {
+  public void dial(Address address, long timeoutMillis, Dialer.Listener listener) {
     dialBinary(
         address,
         timeoutMillis,
@@ -81,26 +85,55 @@ public final class VertxDialer implements Dialer {
 
   /** Like {@link #dial}, for a link that carries bytes. */
   public void dialBinary(Address address, long timeoutMillis, BinaryLink.Listener listener) {
-    Attempt attempt = new Attempt(address, timeoutMillis, listener);
-    resolver.resolve(address.host(), attempt::resolved);
+    new Attempt<>(
+            address,
+            timeoutMillis,
+            socket -> new SocketLink(loop, socket, listener),
+            listener::connected,
+            listener::closed)
+        .start();
+  }
+
+  /** Like {@link #dial}, for a link that is not parsed as replies. */
+  public void dialBytes(Address address, long timeoutMillis, ByteLink.Listener listener) {
+    new Attempt<>(
+            address,
+            timeoutMillis,
+            socket -> new ByteLink(loop, socket, listener),
+            listener::connected,
+            (cause, refused) -> listener.closed(cause))
+        .start();
   }
 
   /** One look-up, connection and handshake, under one deadline. */
-  private final class Attempt extends ChannelInboundHandlerAdapter {
+  private final class Attempt<L extends ChannelHandler> extends ChannelInboundHandlerAdapter {
     private final Address address;
-    private final BinaryLink.Listener listener;
+    private final Function<Channel, L> newLink;
+    private final Consumer<L> onConnected;
+    private final BiConsumer<String, Boolean> onFailed;
     private final Loop.Timer deadline;
     private @Nullable Channel channel;
     private boolean over;
 
-    Attempt(Address address, long timeoutMillis, BinaryLink.Listener listener) {
+    Attempt(
+        Address address,
+        long timeoutMillis,
+        Function<Channel, L> newLink,
+        Consumer<L> onConnected,
+        BiConsumer<String, Boolean> onFailed) {
       this.address = address;
-      this.listener = listener;
+      this.newLink = newLink;
+      this.onConnected = onConnected;
+      this.onFailed = onFailed;
       this.deadline =
           loop.after(timeoutMillis, () -> fail("no connection in " + timeoutMillis + " ms", false));
     }
 
-    void resolved(Optional<String> ip) {
+    void start() {
+      resolver.resolve(address.host(), this::resolved);
+    }
+
+    private void resolved(Optional<String> ip) {
       Optional<InetAddress> target = ip.flatMap(SystemResolver::parse);
       if (target.isEmpty()) {
         fail("cannot resolve " + address.host(), false);
@@ -163,11 +196,11 @@ public final class VertxDialer implements Dialer {
 
     private void succeed(Channel socket) {
       if (!over) {
-        SocketLink link = new SocketLink(loop, socket, listener);
+        L link = newLink.apply(socket);
         over = true;
         deadline.cancel();
         socket.pipeline().replace(this, "link", link);
-        loop.guard(() -> listener.connected(link));
+        loop.guard(() -> onConnected.accept(link));
       }
     }
 
@@ -178,7 +211,7 @@ public final class VertxDialer implements Dialer {
         if (channel != null) {
           Sockets.abort(channel);
         }
-        loop.guard(() -> listener.closed(cause, refused));
+        loop.guard(() -> onFailed.accept(cause, refused));
       }
     }
   }

@@ -14,6 +14,14 @@ public final class Client {
     SKIP_NEXT
   }
 
+  /** What CLIENT LIST and CLIENT KILL call its type. */
+  public enum Kind {
+    NORMAL,
+    PUBSUB,
+    REPLICA,
+    MASTER
+  }
+
   private final Server server;
   private final Connection connection;
   private final long id;
@@ -27,6 +35,8 @@ public final class Client {
   boolean authenticated;
   boolean peer;
   boolean noEvict;
+  boolean master;
+  @Nullable Downstream downstream;
   Replies replies = Replies.ON;
   @Nullable Command lastCommand;
 
@@ -65,6 +75,30 @@ public final class Client {
 
   public long ageSeconds() {
     return (server.loop().nowMillis() - connectedAtMillis) / 1000;
+  }
+
+  /** How long ago something last came from it. */
+  public long idleMillis() {
+    return server.loop().nowMillis() - activeAtMillis;
+  }
+
+  /** Notes input on a connection that is read elsewhere, as the master's is. */
+  public void markActive() {
+    activeAtMillis = server.loop().nowMillis();
+  }
+
+  public Kind kind() {
+    if (master || downstream != null) {
+      return master ? Kind.MASTER : Kind.REPLICA;
+    }
+    return subscriptions() > 0 ? Kind.PUBSUB : Kind.NORMAL;
+  }
+
+  /** Turns it into a replica for good, beginning with the reply to the running command. */
+  public Downstream becomeReplica(Downstream.Source source) {
+    peer = true;
+    downstream = new Downstream(server, connection, source);
+    return downstream;
   }
 
   public User user() {
@@ -147,6 +181,16 @@ public final class Client {
     connection.kill();
   }
 
+  /** Disconnects the client once it has been sent the replies so far. */
+  public void closeAfterReplies() {
+    connection.closeAfterReplies();
+  }
+
+  /** Disconnects the client at once, with nothing more sent, and logs why. */
+  public void drop(String reason) {
+    connection.drop(reason);
+  }
+
   /** The memory taken by what the client has set up. */
   long heldBytes() {
     long names = (long) name.length() + libraryName.length() + libraryVersion.length();
@@ -160,7 +204,6 @@ public final class Client {
   public String describe() {
     long input = connection.inputBytes();
     long output = connection.outputBytes();
-    long idleSeconds = (server.loop().nowMillis() - activeAtMillis) / 1000;
     return String.join(
         " ",
         "id=" + id,
@@ -169,7 +212,7 @@ public final class Client {
         "fd=-1",
         "name=" + name,
         "age=" + ageSeconds(),
-        "idle=" + idleSeconds,
+        "idle=" + idleMillis() / 1000,
         "flags=" + flags(),
         "db=" + (attachment == null ? 0 : attachment.database()),
         "sub=" + channels.size(),
@@ -182,7 +225,7 @@ public final class Client {
         "tot-mem=" + (input + output + heldBytes()),
         "events=" + (output > 0 ? "rw" : "r"),
         "cmd=" + (lastCommand == null ? "NULL" : lastCommand.fullName()),
-        "user=" + user.name(),
+        "user=" + (master ? "(superuser)" : user.name()),
         "redir=" + (tracking == null ? -1 : tracking.redirect()),
         "resp=" + (resp3 ? 3 : 2),
         "lib-name=" + libraryName,
@@ -190,7 +233,7 @@ public final class Client {
   }
 
   private String flags() {
-    StringBuilder flags = new StringBuilder();
+    StringBuilder flags = new StringBuilder(master ? "M" : downstream != null ? "S" : "");
     flags
         .append(subscriptions() > 0 ? "P" : "")
         .append(attachment == null ? "" : attachment.flags());

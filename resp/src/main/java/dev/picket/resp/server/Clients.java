@@ -2,6 +2,7 @@ package dev.picket.resp.server;
 
 import dev.picket.resp.acl.User;
 import dev.picket.resp.log.Level;
+import dev.picket.resp.net.ByteLink;
 import dev.picket.resp.net.Sockets;
 import dev.picket.resp.text.Text;
 import io.netty.buffer.Unpooled;
@@ -100,6 +101,18 @@ public final class Clients {
       reserve(cost, channel.closeFuture());
       channel.pipeline().addLast(connection);
     }
+  }
+
+  /** Lists the link to this server's master, which its owner goes on reading, until it closes. */
+  public Client enlistMaster(ByteLink link) {
+    Channel channel = link.channel();
+    Connection connection = new Connection(server, channel, Endpoints.of(channel), ++lastId);
+    Client client = connection.client();
+    client.master = true;
+    client.peer = true;
+    byId.put(lastId, client);
+    channel.closeFuture().addListener(closed -> connection.release());
+    return client;
   }
 
   private void reserve(int bytes, Future<?> until) {
@@ -208,6 +221,10 @@ public final class Clients {
   }
 
   ServerOptions.OutputLimit outputLimit(Client client) {
-    return client.subscriptions() > 0 ? options.pubsubOutput : options.normalOutput;
+    return switch (client.kind()) {
+      case NORMAL, MASTER -> options.normalOutput;
+      case PUBSUB -> options.pubsubOutput;
+      case REPLICA -> options.replicaOutput;
+    };
   }
 }

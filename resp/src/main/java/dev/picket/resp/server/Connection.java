@@ -57,7 +57,7 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
     this.channel = channel;
     this.endpoints = endpoints;
     this.parser = new RequestParser((int) server.clients().maxBulkBytes());
-    this.outbox = new Outbox(server, channel, this::wrote);
+    this.outbox = new Outbox(server, channel, this::drained);
     this.client = new Client(server, this, id);
   }
 
@@ -79,7 +79,10 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
   }
 
   private boolean mayRun() {
-    return !closing && !resuming && deferred == null && outbox.bytes() < MAX_UNREAD_REPLY_BYTES;
+    return !closing
+        && !resuming
+        && deferred == null
+        && (outbox.bytes() < MAX_UNREAD_REPLY_BYTES || client.downstream != null);
   }
 
   /** Runs the paused command and then those in the input, for as long as it may. */
@@ -118,7 +121,12 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
   private boolean execute(byte[][] request, RespWriter out) {
     paused = null;
     pausedBytes = 0;
+    int start = out.size();
     if (server.dispatcher().dispatch(client, request, out)) {
+      if (client.downstream != null) {
+        // A reply would land in the middle of the replication stream.
+        out.truncate(start);
+      }
       return true;
     }
     paused = request;
@@ -161,10 +169,17 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
     settle();
   }
 
-  private void wrote() {
+  void wrote() {
     if (!running) {
       settle();
     }
+  }
+
+  private void drained() {
+    if (client.downstream != null && !closed) {
+      client.downstream.source.drained();
+    }
+    wrote();
   }
 
   /** Applies the limits, and decides whether to read, run or close next. */
@@ -183,7 +198,7 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
       var unused = channel.close();
     } else if (parser.heldBytes() > server.clients().maxQueryBytes()) {
       drop("its request is over " + server.clients().maxQueryBytes() + " bytes");
-    } else if (outbox.breaks(server.clients().outputLimit(client))) {
+    } else if (outbox.breaks(server.clients().outputLimit(client), outputBytes())) {
       drop("it is over its client-output-buffer-limit");
     } else {
       if (waiting && paused == null && mayRun()) {
@@ -236,7 +251,7 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
 
   /** Sends a pub/sub message or a late reply. */
   void push(byte[] encoded) {
-    if (!closing) {
+    if (!closing && client.downstream == null) {
       outbox.enqueue(encoded);
       if (!running) {
         settle();
@@ -267,6 +282,11 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
     }
   }
 
+  void closeAfterReplies() {
+    closing = true;
+    wrote();
+  }
+
   /** Sends what is ready and closes, as the server stops. */
   void finish() {
     if (running) {
@@ -286,7 +306,7 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
     Sockets.abort(channel);
   }
 
-  private void release() {
+  void release() {
     if (!closed) {
       closed = true;
       closing = true;
@@ -297,6 +317,9 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
       abandonBlockedCommand();
       if (client.attachment() != null) {
         client.attachment().closed();
+      }
+      if (client.downstream != null) {
+        client.downstream.source.closed();
       }
       server.pause().forget(this);
       server.pubSub().forget(client);
@@ -354,7 +377,7 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
   }
 
   long outputBytes() {
-    return outbox.bytes();
+    return client.downstream == null ? outbox.bytes() : client.downstream.source.owedBytes();
   }
 
   long chargedBytes() {

@@ -94,15 +94,17 @@ final class Outbox {
 
   /** Empties the writer into the socket. */
   void write(RespWriter out) {
-    if (out.size() == 0) {
-      return;
+    if (out.size() > 0) {
+      write(out.drain(channel.alloc()));
     }
+  }
+
+  void write(ByteBuf bytes) {
     if (discarded) {
-      out.truncate(0);
+      bytes.release();
       return;
     }
-    writingBytes += out.size() + WRITE_OVERHEAD_BYTES;
-    ByteBuf bytes = out.drain(channel.alloc());
+    writingBytes += bytes.readableBytes() + WRITE_OVERHEAD_BYTES;
     if (isHeld()) {
       held.add(new Held(ticket, bytes));
       server.heldReplies().add(this);
@@ -125,8 +127,7 @@ final class Outbox {
             });
   }
 
-  boolean breaks(ServerOptions.OutputLimit limit) {
-    long bytes = bytes();
+  boolean breaks(ServerOptions.OutputLimit limit, long bytes) {
     if (limit.hardBytes() > 0 && bytes >= limit.hardBytes()) {
       return true;
     }

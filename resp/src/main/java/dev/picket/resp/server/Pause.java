@@ -15,13 +15,22 @@ public final class Pause {
   private Loop.@Nullable Timer timer;
   private long endMillis;
   private boolean all;
+  private Runnable beforeStart = () -> {};
+  private Runnable afterEnd = () -> {};
 
   Pause(Loop loop) {
     this.loop = loop;
   }
 
+  /** Tells the one observer just before each pause starts, and after it has ended. */
+  public void observe(Runnable beforeStart, Runnable afterEnd) {
+    this.beforeStart = beforeStart;
+    this.afterEnd = afterEnd;
+  }
+
   /** Starts a pause. One that is running gets neither shorter nor laxer. */
   public void start(long millis, boolean writesOnly) {
+    beforeStart.run();
     if (timer != null) {
       timer.cancel();
     }
@@ -39,6 +48,7 @@ public final class Pause {
     endMillis = 0;
     List.copyOf(waiting).forEach(Connection::resumeSoon);
     waiting.clear();
+    afterEnd.run();
   }
 
   /** Whether writes are held back, as they are by either kind of pause. */
@@ -47,7 +57,10 @@ public final class Pause {
   }
 
   boolean holds(Call call, Service service) {
-    return timer != null && (all || service.mayReplicate(call)) && !call.command().has(Flag.PEER);
+    return timer != null
+        && (all || service.mayReplicate(call))
+        && !call.command().has(Flag.PEER)
+        && call.client().downstream == null;
   }
 
   void await(Connection connection) {

@@ -144,7 +144,7 @@ public final class Server {
     this.service = service;
   }
 
-  Service service() {
+  public Service service() {
     return service;
   }
 

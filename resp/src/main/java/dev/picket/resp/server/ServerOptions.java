@@ -40,6 +40,7 @@ public final class ServerOptions {
   long maxBulkBytes = 512 << 20;
   long maxQueryBytes = 1 << 30;
   OutputLimit normalOutput = new OutputLimit(0, 0, 0);
+  OutputLimit replicaOutput = new OutputLimit(256 << 20, 64 << 20, 60);
   OutputLimit pubsubOutput = new OutputLimit(32 << 20, 8 << 20, 60);
 
   public ServerOptions(int defaultPort) {
@@ -136,7 +137,7 @@ public final class ServerOptions {
       switch (Text.lower(words.get(i))) {
         case "normal" -> normalOutput = limit;
         case "pubsub" -> pubsubOutput = limit;
-        case "replica", "slave" -> {} // No client is ever in this class.
+        case "replica", "slave" -> replicaOutput = limit;
         default ->
             throw line.error("Invalid client class specified in buffer limit configuration.");
       }

@@ -20,6 +20,11 @@ public interface Service {
     void closed();
   }
 
+  /** The role that HELLO reports, if the server has one. */
+  default @Nullable String role() {
+    return null;
+  }
+
   /** Throws if a request that the ACL allows cannot run now. It is asked again after a pause. */
   default void admit(Call call) {}
 

@@ -31,7 +31,7 @@ final class Stats {
     List<Client> all = clients.all();
     List<Connection> open = all.stream().map(Client::connection).toList();
     Map<String, Object> fields = new LinkedHashMap<>();
-    fields.put("connected_clients", all.size());
+    fields.put("connected_clients", all.stream().filter(c -> c.downstream == null).count());
     fields.put("maxclients", clients.maxClients());
     fields.put(
         "client_recent_max_input_buffer",

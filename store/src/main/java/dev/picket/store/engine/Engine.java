@@ -81,6 +81,11 @@ public final class Engine implements Service {
   }
 
   @Override
+  public String role() {
+    return replica ? "replica" : "master";
+  }
+
+  @Override
   public void admit(Call call) {
     Transaction transaction = session(call.client()).transaction;
     if (transaction != null && call.command().has(Flag.NO_MULTI)) {
@@ -182,10 +187,14 @@ public final class Engine implements Service {
 
   private void runWhole(Request request, Command.Handler handler) {
     ranWrite = false;
+    long sequenceBefore = feed.sequence();
     try {
       invoke(request, handler);
     } finally {
       feed.flush();
+      if (ranWrite || feed.sequence() != sequenceBefore) {
+        request.session().writtenUpTo = feed.streamOffset;
+      }
       Client client = request.session().client();
       if (ranWrite && client != null) {
         feed.holdReplies(client);

@@ -42,6 +42,7 @@ public final class Feed {
   private final List<Hold> holds = new ArrayList<>();
   private final List<Effect> pending = new ArrayList<>();
   private long sequence;
+  long streamOffset;
   private long safeForAll = Long.MAX_VALUE;
 
   Feed(HeldReplies replies) {
@@ -61,6 +62,11 @@ public final class Feed {
   /** The number of the last command with effects. */
   public long sequence() {
     return sequence;
+  }
+
+  /** Notes where the replication stream has got to, for {@link Session#writtenUpTo}. */
+  public void setStreamOffset(long offset) {
+    streamOffset = offset;
   }
 
   /** Whether the running command has effects that the sinks have not been given. */

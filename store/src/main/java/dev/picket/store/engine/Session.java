@@ -11,6 +11,7 @@ public final class Session implements Service.Attachment {
   final Watches.Watcher watcher = new Watches.Watcher();
   private final @Nullable Client client;
   Database database;
+  long writtenUpTo;
   @Nullable Transaction transaction;
   @Nullable Suspension suspension;
 
@@ -27,6 +28,11 @@ public final class Session implements Service.Attachment {
 
   public void select(Database selected) {
     database = selected;
+  }
+
+  /** The replication offset after its last write, which is what WAIT waits for. */
+  public long writtenUpTo() {
+    return writtenUpTo;
   }
 
   /** The wait that the client is in, if any. */
