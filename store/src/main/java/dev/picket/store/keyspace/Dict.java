@@ -1,8 +1,10 @@
 package dev.picket.store.keyspace;
 
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
@@ -45,12 +47,63 @@ public final class Dict<N extends Dict.Node> {
   private int buckets = MIN_BUCKETS;
   private int size;
 
+  /** Which segments a copy has too, so that they must be duplicated before a write. */
+  private @Nullable Sharing<N> sharing;
+
+  private record Sharing<N>(BitSet segments, UnaryOperator<N> duplicator) {}
+
+  /**
+   * An equal table, for the price of a pointer for each segment. Afterwards, in either table, a
+   * node that is to be changed or removed must come from {@link #edit}.
+   */
+  public Dict<N> copy(UnaryOperator<N> duplicator) {
+    Dict<N> copy = new Dict<>();
+    copy.segments = segments.clone();
+    copy.buckets = buckets;
+    copy.size = size;
+    copy.shareAll(duplicator);
+    shareAll(duplicator);
+    return copy;
+  }
+
+  private void shareAll(UnaryOperator<N> duplicator) {
+    sharing = new Sharing<>(new BitSet(), duplicator);
+    sharing.segments.set(0, ((buckets - 1) >> SEGMENT_BITS) + 1);
+  }
+
+  private void unshare(int bucket) {
+    int segment = bucket >> SEGMENT_BITS;
+    if (sharing != null && sharing.segments.get(segment)) {
+      Node[] shared = segments[segment];
+      Node[] heads = new Node[shared.length];
+      for (int i = 0; i < shared.length; i++) {
+        for (Node node = shared[i]; node != null; node = node.next) {
+          Node duplicate = sharing.duplicator.apply(own(node));
+          duplicate.next = heads[i];
+          heads[i] = duplicate;
+        }
+      }
+      segments[segment] = heads;
+      sharing.segments.clear(segment);
+    }
+  }
+
   public int size() {
     return size;
   }
 
   public @Nullable N find(byte[] key) {
+    return find(key, SipHash.of(key));
+  }
+
+  /** Finds a node that no {@link #copy} has too. */
+  public @Nullable N edit(byte[] key) {
     int hash = SipHash.of(key);
+    unshare(bucketOf(hash));
+    return find(key, hash);
+  }
+
+  private @Nullable N find(byte[] key, int hash) {
     for (Node node = head(bucketOf(hash)); node != null; node = node.next) {
       if (node.hash == hash && Arrays.equals(node.key, key)) {
         return own(node);
@@ -162,6 +215,7 @@ public final class Dict<N extends Dict.Node> {
   }
 
   private @Nullable Node takeChain(int bucket) {
+    unshare(bucket);
     Node chain = head(bucket);
     setHead(bucket, null);
     return chain;
@@ -178,6 +232,7 @@ public final class Dict<N extends Dict.Node> {
 
   private void link(Node node) {
     int bucket = bucketOf(node.hash);
+    unshare(bucket);
     node.next = head(bucket);
     setHead(bucket, node);
   }

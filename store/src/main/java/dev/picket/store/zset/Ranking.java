@@ -1,0 +1,35 @@
+package dev.picket.store.zset;
+
+import java.util.Arrays;
+import java.util.function.ObjDoubleConsumer;
+
+/** The members of a sorted set in their order: by score, and then by their bytes. */
+sealed interface Ranking permits PackedRanking, RankTree {
+  /** A place in the order, between two members. */
+  interface Cut {
+    /** Whether the member, which is a part of the array, comes before this place. */
+    boolean follows(double score, byte[] bytes, int from, int to);
+
+    /** The place just before where this member is, or would be. */
+    static Cut before(double score, byte[] member) {
+      return (other, bytes, from, to) ->
+          other < score
+              || (other == score
+                  && Arrays.compareUnsigned(bytes, from, to, member, 0, member.length) < 0);
+    }
+  }
+
+  int size();
+
+  /** How many members come before the place. */
+  int rank(Cut cut);
+
+  void insert(int rank, byte[] member, double score);
+
+  void remove(int rank);
+
+  /** Visits the ranks from one up to, but without, another, or the same ones backwards. */
+  void forEach(int from, int to, boolean backwards, ObjDoubleConsumer<byte[]> visitor);
+
+  Ranking copy();
+}
