@@ -88,7 +88,7 @@ final class Contexts {
     }
   }
 
-  private static List<X509Certificate> certificates(Path file)
+  static List<X509Certificate> certificates(Path file)
       throws IOException, GeneralSecurityException {
     List<X509Certificate> certificates = Pem.certificates(file);
     if (certificates.isEmpty()) {
@@ -112,17 +112,22 @@ final class Contexts {
         file -> {
           Identity identity =
               new Identity(chain, PrivateKeys.read(file, password, chain.get(0).getPublicKey()));
-          KeyStore store = KeyStore.getInstance("JKS");
-          store.load(null, null);
-          for (X509Certificate authority : authorities) {
-            store.setCertificateEntry("ca" + store.size(), authority);
-          }
           TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
-          trust.init(store);
+          trust.init(storeOf(authorities));
           SSLContext context = SSLContext.getInstance("TLS");
           context.init(new KeyManager[] {identity}, trust.getTrustManagers(), null);
           return context;
         });
+  }
+
+  static KeyStore storeOf(List<X509Certificate> authorities)
+      throws IOException, GeneralSecurityException {
+    KeyStore store = KeyStore.getInstance("JKS");
+    store.load(null, null);
+    for (X509Certificate authority : authorities) {
+      store.setCertificateEntry("ca" + store.size(), authority);
+    }
+    return store;
   }
 
   /**
@@ -148,12 +153,14 @@ final class Contexts {
     try {
       return loader.load(dir.resolve(file));
     } catch (IOException | GeneralSecurityException | IllegalArgumentException e) {
-      String cause =
-          e instanceof NoSuchFileException
-              ? "No such file or directory"
-              : e instanceof AccessDeniedException ? "Permission denied" : Sockets.describe(e);
-      throw new ConfigException("Failed to load " + what + " " + file + ": " + cause);
+      throw new ConfigException("Failed to load " + what + " " + file + ": " + cause(e));
     }
+  }
+
+  static String cause(Exception e) {
+    return e instanceof NoSuchFileException
+        ? "No such file or directory"
+        : e instanceof AccessDeniedException ? "Permission denied" : Sockets.describe(e);
   }
 
   /** The certificates that this side shows to others. */

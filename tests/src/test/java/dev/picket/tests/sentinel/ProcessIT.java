@@ -58,7 +58,7 @@ class ProcessIT {
     assertThat(List.of(own.exitCode(), linked.exitCode())).containsOnly(0);
     assertThat(own.output()).containsPattern("Picket \\d+\\.\\d+\\.\\d+\n");
     assertThat(linked.output()).contains("Redis server v=7.");
-    assertThat(failure(Fleet.PICKET, "--help")).contains("Usage: picket FILE");
+    assertThat(failure(link("valkey-sentinel"), "--help")).contains("Usage: picket FILE");
   }
 
   @Test
