@@ -29,7 +29,6 @@ final class LogJournal implements Journal {
   private final Records records;
   private final RandomGenerator random;
   private final long monitoredAtEpoch;
-  private final String myId;
   private long nextChoreAt;
 
   /** Carried into the next record when this sentinel moves to another record or group. */
@@ -40,12 +39,11 @@ final class LogJournal implements Journal {
     this.records = records;
     this.random = random;
     this.monitoredAtEpoch = monitoredAtEpoch;
-    this.myId = watch.context().myId();
   }
 
   Records.@Nullable Entry entry() {
     for (Records.Entry entry : records.named(watch.name())) {
-      if (entry.record().watchers().contains(myId)) {
+      if (entry.record().watchers().contains(myId())) {
         return entry;
       }
     }
@@ -150,8 +148,8 @@ final class LogJournal implements Journal {
       List<String> watchers = entry.record().watchers();
       if (wanted == null && watchers.stream().anyMatch(this::isSelfOrPeer)) {
         wanted = entry;
-      } else if (watchers.contains(myId)) {
-        List<String> others = watchers.stream().filter(id -> !id.equals(myId)).toList();
+      } else if (watchers.contains(myId())) {
+        List<String> others = watchers.stream().filter(id -> !id.equals(myId())).toList();
         write(entry, entry.record().withWatchers(others), onDone);
         return;
       }
@@ -168,13 +166,17 @@ final class LogJournal implements Journal {
     }
   }
 
+  private String myId() {
+    return watch.context().myId();
+  }
+
   private boolean isSelfOrPeer(String id) {
-    return id.equals(myId) || watch.peer(id) != null;
+    return id.equals(myId()) || watch.peer(id) != null;
   }
 
   private MasterRecord signedIn(MasterRecord record) {
     List<String> watchers = new ArrayList<>(record.watchers());
-    watchers.add(myId);
+    watchers.add(myId());
     Pause pause = Pause.merged(record.pause(), lastSeen == null ? null : lastSeen.pause());
     MasterRecord next = record.withWatchers(watchers).withPause(pause);
     MasterRecord brought = lastSeen == null ? null : asItApplies(lastSeen);

@@ -33,6 +33,7 @@ final class Steward {
   private final Driver driver;
   private final Corrections corrections;
   private final Fence fence;
+  private final Departures departures;
   private final EpochConflict epochConflict;
   private final Map<Server, String> heldRunIds = new HashMap<>();
   private Server knownMaster;
@@ -67,6 +68,7 @@ final class Steward {
     this.driver = new Driver(watch, standing, local, votes, crashPoints, this::bidEnded);
     this.corrections = new Corrections(watch, standing, local);
     this.fence = new Fence(watch);
+    this.departures = new Departures(watch);
     this.epochConflict = new EpochConflict(watch, standing);
     this.knownMaster = watch.master();
   }
@@ -78,6 +80,7 @@ final class Steward {
     reviewing = true;
     try {
       learnFromLog();
+      departures.review(records.view());
       noticeChanges();
       driver.review();
       fence.review(log.attempt() != null);

@@ -97,6 +97,15 @@ public final class Supervisor {
     return watch;
   }
 
+  /** Goes on under another id, and tells the peers. The caller saves. */
+  public void takeId(String id) {
+    context.settings().myId = id;
+    for (Steward steward : stewards.values()) {
+      steward.votes.idChanged();
+      steward.watch.greet();
+    }
+  }
+
   /** {@code SENTINEL REMOVE}. The caller saves. */
   public void remove(Watch watch) {
     watch.emit(EventType.UNMONITOR, watch.master().descriptor());

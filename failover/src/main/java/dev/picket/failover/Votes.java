@@ -137,6 +137,11 @@ final class Votes {
     ballot.forgetLeader();
   }
 
+  /** Told again under a new id, the last vote would count twice. */
+  void idChanged() {
+    ballot.forgetLeader();
+  }
+
   long leaderEpoch() {
     return ballot.epoch();
   }

@@ -45,10 +45,10 @@ final class PicketNode extends SentinelNode implements Output, Resolver {
   @Override
   void boot() {
     SentinelSettings settings = new SentinelSettings();
+    settings.myId = id;
     settings.listeningPort = address.port();
     Context context =
         new Context(
-            id,
             settings,
             new Timings(),
             new HostLoop(),

@@ -7,7 +7,6 @@ import dev.picket.resp.log.Log;
 
 /** This sentinel's identity, settings and only ways to the world. A simulation supplies its own. */
 public record Context(
-    String myId,
     SentinelSettings settings,
     Timings timings,
     Loop loop,
@@ -16,13 +15,18 @@ public record Context(
     Log log,
     Output output) {
 
+  /** Not to be kept: it changes if another sentinel turns out to have it. */
+  public String myId() {
+    return settings.myId;
+  }
+
   public long now() {
     return loop.nowMillis();
   }
 
   /** The name under which a link shows in a server's {@code CLIENT LIST}. */
   public String clientName(String purpose) {
-    return "sentinel-" + myId.substring(0, Math.min(8, myId.length())) + "-" + purpose;
+    return "sentinel-" + myId().substring(0, Math.min(8, myId().length())) + "-" + purpose;
   }
 
   /** Saves the state without waiting; a failure is logged where it happens. */

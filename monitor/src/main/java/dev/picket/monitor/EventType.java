@@ -84,6 +84,13 @@ public enum EventType {
   PAUSE_ENDED("-pause", WARNING),
   /** Master: it is down, and only a pause keeps it from being replaced. */
   FAILOVER_WITHHELD("+failover-withheld", WARNING),
+  /** Peer: it is gone, and no longer counts. */
+  SENTINEL_FORGOTTEN("-sentinel", WARNING),
+  /** The id that this sentinel has given up, because another has it too. */
+  DUPLICATE_ID("+duplicate-id", WARNING),
+  /** The kind of a {@link MachineFaults fault of this machine}. */
+  MACHINE_FAULT("+machine-fault", WARNING),
+  MACHINE_FAULT_CLEARED("-machine-fault", WARNING),
   /** Master: two addresses shared a config epoch, and one was issued again. */
   EPOCH_CONFLICT("+epoch-conflict", WARNING);
 

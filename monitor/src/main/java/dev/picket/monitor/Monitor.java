@@ -6,6 +6,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Everything that this sentinel sees, driven by one timer. On the event loop only. */
@@ -17,8 +18,11 @@ public final class Monitor {
   private final Context context;
   private final AwakeClock awake;
   private final HostNames names;
+  private final MachineFaults faults;
+  private final Namesakes namesakes;
   private final PeerDirectory peers = new PeerDirectory(this);
   private final Map<String, Watch> watches = new LinkedHashMap<>();
+  private Consumer<Address> onNamesake = address -> {};
   private long currentEpoch;
   private long tiltedAt = NOT_TILTED;
   private long tiltCount;
@@ -29,6 +33,8 @@ public final class Monitor {
     this.currentEpoch = currentEpoch;
     this.awake = new AwakeClock(context.loop());
     this.names = new HostNames(context);
+    this.faults = new MachineFaults(context);
+    this.namesakes = new Namesakes(context);
   }
 
   public void start() {
@@ -150,12 +156,30 @@ public final class Monitor {
   /** Takes a hello's payload, from a server's channel or straight from a peer. Junk is dropped. */
   public void onHello(String payload) {
     Hello hello = Hello.parse(payload).orElse(null);
-    if (hello != null
-        && !hello.senderId().equals(context.myId())
-        && watches.containsKey(hello.masterName())) {
+    if (hello != null && hello.senderId().equals(context.myId())) {
+      heardOwnId(hello.sender());
+    } else if (hello != null && watches.containsKey(hello.masterName())) {
       names.whenKnown(hello.sender().host(), () -> meetSender(hello));
       names.whenKnown(hello.master().host(), () -> takeConfiguration(hello));
     }
+  }
+
+  private void heardOwnId(Address sender) {
+    if (namesakes.isOwn(sender)) {
+      peers.evictAtOwnAddress(sender);
+    } else if (namesakes.heardOne()) {
+      onNamesake.accept(sender);
+    }
+  }
+
+  /** Sets what runs when this sentinel should leave its id to the one at the given address. */
+  public void onNamesake(Consumer<Address> listener) {
+    onNamesake = listener;
+  }
+
+  /** Stops counting a peer among its master's watchers, until it says hello again. */
+  public void forget(Peer peer, String reason) {
+    peers.forget(peer, reason);
   }
 
   private void meetSender(Hello hello) {
@@ -225,6 +249,14 @@ public final class Monitor {
 
   public AwakeClock awake() {
     return awake;
+  }
+
+  public MachineFaults faults() {
+    return faults;
+  }
+
+  Namesakes namesakes() {
+    return namesakes;
   }
 
   public HostNames names() {

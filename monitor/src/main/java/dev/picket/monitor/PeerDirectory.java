@@ -23,8 +23,11 @@ final class PeerDirectory {
     return links.values();
   }
 
-  /** Returns the sender of a hello as a peer of this watch; null if it has too many already. */
+  /** Returns the sender of a hello as a peer of this watch; null if there is no place for it. */
   @Nullable Peer meet(Watch watch, String id, Address address) {
+    if (monitor.namesakes().isOwn(address)) {
+      return null;
+    }
     PeerLink known = links.get(id);
     Peer peer = watch.peer(id);
     boolean moved = known != null && !monitor.names().same(known.address(), address);
@@ -45,9 +48,28 @@ final class PeerDirectory {
       watch.emit(EventType.SENTINEL, peer.descriptor());
       peer.greet();
     }
+    changed();
+    return peer;
+  }
+
+  /** A copied file or a reused address can make this sentinel its own peer, with a second vote. */
+  void evictAtOwnAddress(Address own) {
+    int before = links.size();
+    evictOthersAt(own, monitor.context().myId());
+    if (links.size() < before) {
+      changed();
+    }
+  }
+
+  void forget(Peer peer, String reason) {
+    peer.watch.emit(EventType.SENTINEL_FORGOTTEN, peer.descriptor() + " #" + reason);
+    remove(peer);
+    changed();
+  }
+
+  private void changed() {
     monitor.context().saveSoon();
     monitor.context().output().peersChanged();
-    return peer;
   }
 
   private void reportMove(Watch watch, PeerLink moved) {

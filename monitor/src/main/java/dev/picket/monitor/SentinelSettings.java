@@ -4,6 +4,8 @@ import java.util.List;
 
 /** How this sentinel presents itself. Changed in place, on the event loop only. */
 public final class SentinelSettings {
+  public String myId = "";
+
   /** Empty to announce the local address of each link. */
   public String announceIp = "";
 

@@ -80,8 +80,11 @@ public final class Watch {
   Hello hello(String localIp) {
     SentinelSettings own = context().settings();
     Configuration latest = latest();
+    Address sender =
+        new Address(own.announceIp.isEmpty() ? localIp : own.announceIp, own.announcedPort());
+    monitor.namesakes().announcing(sender);
     return new Hello(
-        new Address(own.announceIp.isEmpty() ? localIp : own.announceIp, own.announcedPort()),
+        sender,
         context().myId(),
         monitor.currentEpoch(),
         name,

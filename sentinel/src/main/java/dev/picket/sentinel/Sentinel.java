@@ -23,6 +23,8 @@ import dev.picket.resp.server.Server;
 import dev.picket.sentinel.command.SentinelCommands;
 import dev.picket.sentinel.command.Services;
 import dev.picket.sentinel.config.Settings;
+import dev.picket.sentinel.process.Checkup;
+import dev.picket.sentinel.process.Identity;
 import dev.picket.sentinel.process.StopRequest;
 import dev.picket.sentinel.process.ThisProcess;
 import dev.picket.sentinel.state.LiveSettings;
@@ -31,10 +33,10 @@ import dev.picket.sentinel.state.Saver;
 import dev.picket.sentinel.state.Store;
 import dev.picket.sentinel.state.Wanted;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.security.SecureRandom;
 import java.util.ArrayList;
 import java.util.EnumSet;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Set;
 import java.util.SplittableRandom;
@@ -53,8 +55,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Sentinel {
   private static final int SIMULATED_FAILURE_EXIT_CODE = 99;
-  private static final long SAVE_RETRY_MILLIS = 1_000;
-  private static final int ID_BYTES = 20;
+  private static final long UPKEEP_MILLIS = 1_000;
   private static final long STOP_PATIENCE_MILLIS = 800;
 
   private final Store store;
@@ -66,6 +67,8 @@ final class Sentinel {
   private final Saver saver;
   private final RaftMember raft;
   private final Supervisor supervisor;
+  private final Identity identity;
+  private final Checkup checkup;
   private final Services services;
   private final LiveSettings liveSettings;
   private final Set<CrashPoint> crashPoints = EnumSet.noneOf(CrashPoint.class);
@@ -77,7 +80,7 @@ final class Sentinel {
     this.log = log;
     Settings settings = store.settings();
     SecureRandom entropy = new SecureRandom();
-    loaded = SavedState.from(settings).withIdIfNone(newId(entropy));
+    loaded = SavedState.from(settings).withIdIfNone(Identity.newId(entropy));
 
     Faults faults = new Faults(log);
     Thread.setDefaultUncaughtExceptionHandler((thread, fault) -> faults.accept(fault));
@@ -95,9 +98,10 @@ final class Sentinel {
             Executors.newSingleThreadExecutor(task -> new Thread(task, "picket-save")),
             log);
     String id = loaded.myId();
+    loaded.settings().myId = id;
     raft =
         new RaftMember(
-            settings.dir().resolve("picket-" + id),
+            Identity.raftFolder(settings.dir(), id),
             id,
             loop,
             loop,
@@ -106,23 +110,20 @@ final class Sentinel {
             loaded.settings()::peerAuthCommand);
     supervisor =
         new Supervisor(
-            new Context(id, loaded.settings(), timings, loop, dialer, resolver, log, new Effects()),
+            new Context(loaded.settings(), timings, loop, dialer, resolver, log, new Effects()),
             loaded.currentEpoch(),
             raft,
             new SplittableRandom(entropy.nextLong()),
             this::passed);
-    ThisProcess process = new ThisProcess(newId(entropy), store.mainFile(), supervision, stop);
+    identity = new Identity(settings.dir(), supervisor, raft, entropy);
+    checkup = new Checkup(supervisor.monitor().faults(), loop, saver, raft, resolver);
+    ThisProcess process =
+        new ThisProcess(Identity.newId(entropy), store.mainFile(), supervision, stop);
     services =
         new Services(settings, supervisor, raft, announcer.scripts(), log, crashPoints, process);
     SentinelCommands.addTo(server.commands(), services);
     server.bind();
     liveSettings = new LiveSettings(settings, log, server.acl());
-  }
-
-  private static String newId(SecureRandom entropy) {
-    byte[] bytes = new byte[ID_BYTES];
-    entropy.nextBytes(bytes);
-    return HexFormat.of().formatHex(bytes);
   }
 
   /** Returns once clients are being answered. */
@@ -138,12 +139,12 @@ final class Sentinel {
           () -> {
             raft.smallestDownAfter(
                 Services.smallestDownAfter(loaded.masters().stream().map(m -> m.settings())));
-            raft.start();
+            identity.startRaft();
             supervisor.start(loaded.masters());
             server.start();
             // Usually writes nothing, but starts the thread and the code that a failover waits for.
             saver.save(saved -> {});
-            keepRetryingSaves();
+            keepUp();
             return null;
           });
     } catch (IOException e) {
@@ -152,9 +153,13 @@ final class Sentinel {
     }
   }
 
-  private void keepRetryingSaves() {
-    loop.after(SAVE_RETRY_MILLIS, this::keepRetryingSaves);
+  private void keepUp() {
+    loop.after(UPKEEP_MILLIS, this::keepUp);
     saver.retryIfBehind();
+    checkup.run();
+    int highestQuorum =
+        supervisor.monitor().watches().stream().mapToInt(w -> w.settings().quorum).max().orElse(0);
+    raft.setLimits(highestQuorum, loaded.settings().forgetAfterMillis);
   }
 
   private void saveAtStart() throws IOException {
@@ -163,8 +168,11 @@ final class Sentinel {
         log.write(Level.NOTICE, Saver.SAVED);
       }
     } catch (IOException e) {
-      throw new IOException(
-          "Cannot save the state in " + store.target() + ": " + FileErrors.reason(e), e);
+      // Where this sentinel has run before, the setup is right, and the fault may pass.
+      if (!Files.isDirectory(Identity.raftFolder(store.settings().dir(), loaded.myId()))) {
+        throw new IOException(
+            "Cannot save the state in " + store.target() + ": " + FileErrors.reason(e), e);
+      }
     }
   }
 
@@ -199,7 +207,7 @@ final class Sentinel {
   private List<Wanted> currentStatements() {
     long epoch = supervisor.monitor().currentEpoch();
     List<SavedMaster> masters = supervisor.saved().stream().map(this::withFixedHostName).toList();
-    return statements(new SavedState(loaded.myId(), epoch, loaded.settings(), masters));
+    return statements(new SavedState(loaded.settings().myId, epoch, loaded.settings(), masters));
   }
 
   /** Saving today's IP address would hide, for good, a host name that the operator's file gives. */

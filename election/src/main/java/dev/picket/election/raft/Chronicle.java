@@ -9,12 +9,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Tells the operator of changes of group, voters and leader. */
 final class Chronicle {
-  private final String sentinelId;
   private final Log log;
   private @Nullable Step lastStep;
 
-  Chronicle(String sentinelId, Log log) {
-    this.sentinelId = sentinelId;
+  Chronicle(Log log) {
     this.log = log;
   }
 
@@ -31,7 +29,7 @@ final class Chronicle {
     if (after.leader().isPresent() && !after.leader().equals(before.leader())) {
       String leader = after.leader().get();
       notice(
-          (leader.equals(sentinelId) ? "this sentinel" : leader)
+          (after.role() == GroupView.Role.LEADER ? "this sentinel" : leader)
               + " leads in term "
               + after.term());
     } else if (sameGroup && after.leader().isEmpty() && before.leader().isPresent()) {

@@ -6,11 +6,13 @@ import dev.picket.election.GroupView;
 import dev.picket.election.GroupView.Role;
 import dev.picket.election.SharedLog;
 import dev.picket.election.SharedLog.Outcome;
+import dev.picket.election.raft.membership.Attendance;
 import dev.picket.election.raft.membership.MemberId;
 import dev.picket.election.raft.membership.Membership;
 import dev.picket.election.raft.membership.Position;
 import dev.picket.election.raft.membership.Status;
 import dev.picket.election.raft.membership.Step;
+import dev.picket.election.raft.membership.Survey;
 import dev.picket.election.raft.membership.Voters;
 import dev.picket.election.raft.peer.Network;
 import dev.picket.election.raft.peer.Peers;
@@ -49,7 +51,6 @@ final class Coordinator {
   /** How long a member that has not met a leader keeps its short time-out. */
   private static final long STARTING_MILLIS = 5000;
 
-  private final String sentinelId;
   private final Loop loop;
   private final Executor onLoop;
   private final Log log;
@@ -60,6 +61,8 @@ final class Coordinator {
   private final Leadership leadership;
   private final Chronicle chronicle;
 
+  private final Attendance attendance = new Attendance();
+  private String sentinelId;
   private @Nullable SeatHolder holder;
   private Loop.@Nullable Timer tick;
   private Optional<Position> position = Optional.empty();
@@ -82,18 +85,23 @@ final class Coordinator {
     this.loop = network.loop();
     this.onLoop = onLoop;
     this.log = log;
-    revision = new Revision(proposer, new Status(sentinelId, position, downAfterMillis, Map.of()));
+    revision =
+        new Revision(proposer, new Status(sentinelId, position, downAfterMillis, Map.of(), 0));
     peers = new Peers(sentinelId, network, log, () -> status().number(), this::refreshSoon);
     copy = new LocalCopy(new Proposals(loop, proposer, this::send));
     leadership = new Leadership(loop, onLoop, log);
-    chronicle = new Chronicle(sentinelId, log);
+    chronicle = new Chronicle(log);
   }
 
   SharedLog sharedLog() {
     return copy;
   }
 
-  void start(StateFolder folder) {
+  /** Takes part under this id, in place of any former one. */
+  void start(String id, StateFolder folder) {
+    stopTakingPart();
+    sentinelId = id;
+    peers.rename(id);
     LogKeeper keeper = new LogKeeper(folder, sentinelId, proposer, timeout, log);
     holder = new SeatHolder(keeper, loop, onLoop, log, this::newTenure, this::refreshSoon);
     holder.start();
@@ -110,17 +118,34 @@ final class Coordinator {
     refreshSoon();
   }
 
+  void setLimits(int highestQuorum, long forgetAfterMillis) {
+    attendance.setLimits(highestQuorum, forgetAfterMillis);
+  }
+
+  void reset() {
+    peers.outdate();
+    attendance.reset(loop.nowMillis());
+  }
+
+  Optional<SeatHolder> holder() {
+    return Optional.ofNullable(holder);
+  }
+
+  private void stopTakingPart() {
+    if (tick != null) {
+      tick.cancel();
+    }
+    if (holder != null) {
+      holder.close();
+      holder = null;
+    }
+  }
+
   void close(Runnable onClosed) {
     closing = true;
     Runnable finish =
         () -> {
-          if (tick != null) {
-            tick.cancel();
-          }
-          if (holder != null) {
-            holder.close();
-            holder = null;
-          }
+          stopTakingPart();
           peers.close();
           refresh();
           onClosed.run();
@@ -139,7 +164,7 @@ final class Coordinator {
   }
 
   Optional<RatisNode> node() {
-    return holder == null ? Optional.empty() : holder.node();
+    return holder().flatMap(SeatHolder::node);
   }
 
   /** The view as of now, which the last refresh may not have caught up with. */
@@ -150,13 +175,19 @@ final class Coordinator {
   int failureTolerance() {
     return livePosition()
         .filter(Position::isVoter)
-        .map(now -> Math.max(0, now.voters().spare(membership(now)::isInTouch)))
+        .map(now -> Math.max(0, now.voters().spare(new Survey(now, peers.sightings())::isInTouch)))
         .orElse(0);
   }
 
   /** This sentinel's status as of now. The peers are told if it has changed. */
   Revision status() {
-    Status status = new Status(sentinelId, livePosition(), downAfterMillis, peers.reached());
+    Status status =
+        new Status(
+            sentinelId,
+            livePosition(),
+            downAfterMillis,
+            peers.reached(),
+            attendance.highestQuorum());
     if (!status.equals(revision.status())) {
       revision = new Revision(revision.number() + 1, status);
       peers.nudge();
@@ -218,8 +249,8 @@ final class Coordinator {
     if (holder != null && !closing) {
       holder.checkHealth();
     }
-    // Only the rules for a member without a leader depend on time alone.
-    refreshDue |= position.flatMap(Position::leader).isEmpty();
+    // The other rules do not depend on time alone.
+    refreshDue |= position.flatMap(Position::leader).isEmpty() || attendance.isWaiting();
     refresh();
   }
 
@@ -269,6 +300,9 @@ final class Coordinator {
     if (led || moved || stalled) {
       ledAtMillis = now;
     }
+    if (stalled) {
+      attendance.stalled(now);
+    }
     if (moved || stalled || !position.map(Position::voters).equals(before.map(Position::voters))) {
       peers.outdate();
     }
@@ -315,7 +349,8 @@ final class Coordinator {
   }
 
   private Membership membership(Position now) {
-    return new Membership(now, loop.nowMillis() - ledAtMillis, peers.sightings());
+    long millis = loop.nowMillis();
+    return attendance.observe(now, millis - ledAtMillis, peers.sightings(), millis);
   }
 
   private void take(Step step) {

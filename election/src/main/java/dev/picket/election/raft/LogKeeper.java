@@ -56,6 +56,7 @@ final class LogKeeper {
   /** Opens the stored log, or founds a group if there has never been one. */
   RatisNode resume(NodeHost host) throws IOException {
     closeNodes();
+    folder.checkWritable();
     try {
       Optional<Seat> seat = folder.readSeat(sentinelId);
       if (seat.isPresent()) {
@@ -146,6 +147,10 @@ final class LogKeeper {
       warn("can't read the voters' addresses", e);
       return Map.of();
     }
+  }
+
+  void checkWritable() throws IOException {
+    folder.checkWritable();
   }
 
   void writeAddresses(Map<String, Address> addresses) throws IOException {

@@ -17,6 +17,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -31,6 +32,7 @@ public final class RaftMember implements SharedLog {
   public static final String PROTOCOL_VERSION = Protocol.VERSION;
 
   private final Path folder;
+  private final String sentinelId;
   private final Log log;
   private final Coordinator coordinator;
   private final PicketCommand command;
@@ -51,6 +53,7 @@ public final class RaftMember implements SharedLog {
       VertxDialer dialer,
       Supplier<List<String>> peerAuthCommand) {
     this.folder = folder;
+    this.sentinelId = sentinelId;
     this.log = log;
     coordinator =
         new Coordinator(sentinelId, new Network(loop, dialer, peerAuthCommand), onLoop, log);
@@ -60,11 +63,42 @@ public final class RaftMember implements SharedLog {
   /**
    * Checks and locks the folder, which blocks briefly, and starts Ratis in the background.
    *
-   * @throws IOException with a message for the operator
+   * @throws IOException with a message for the operator; a {@link FolderInUseException} if another
+   *     process has the same id and folder
    */
   public void start() throws IOException {
     LibraryLog.sendTo(log);
-    coordinator.start(StateFolder.open(folder));
+    coordinator.start(sentinelId, StateFolder.open(folder));
+  }
+
+  /** Starts afresh under another id, with a folder that is opened in the background. */
+  public void restartAs(String newId, Path newFolder) {
+    coordinator.start(newId, new StateFolder(newFolder));
+  }
+
+  /**
+   * Sets when silent voters are removed.
+   *
+   * @param highestQuorum among this sentinel's masters
+   * @param forgetAfterMillis 0 to keep them until a newcomer takes their place
+   */
+  public void setLimits(int highestQuorum, long forgetAfterMillis) {
+    coordinator.setLimits(highestQuorum, forgetAfterMillis);
+  }
+
+  /** {@code SENTINEL RESET}: founds a new group unless a majority of the present one answers. */
+  public void reset() {
+    coordinator.reset();
+  }
+
+  /** Why the folder cannot be written, while that lasts. */
+  public Optional<String> diskFault() {
+    return coordinator.holder().flatMap(SeatHolder::diskFault);
+  }
+
+  /** Tells, once, why a log has been set aside. */
+  public Optional<String> takeDamageReport() {
+    return coordinator.holder().flatMap(SeatHolder::takeDamageReport);
   }
 
   /** Sets all the sentinels that are known from hellos, by id, stock ones included. */
@@ -124,7 +158,7 @@ public final class RaftMember implements SharedLog {
   }
 
   @Override
-  public void listen(Listener listener) {
+  public void listen(SharedLog.Listener listener) {
     coordinator.sharedLog().listen(listener);
   }
 }

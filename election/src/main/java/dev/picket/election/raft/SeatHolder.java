@@ -5,11 +5,13 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.picket.election.raft.ratis.LibraryLog;
 import dev.picket.election.raft.ratis.NodeHost;
 import dev.picket.election.raft.ratis.RatisNode;
+import dev.picket.election.raft.store.StateFolder;
 import dev.picket.resp.link.Address;
 import dev.picket.resp.link.Loop;
 import dev.picket.resp.log.Level;
 import dev.picket.resp.log.Log;
 import java.io.IOException;
+import java.nio.file.FileSystemException;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
@@ -30,6 +32,8 @@ final class SeatHolder {
 
   private static final long FAILURE_MEMORY_MILLIS = 30_000;
 
+  private static final long PROBE_MILLIS = 5000;
+
   private interface Opening {
     RatisNode open(NodeHost host) throws IOException;
   }
@@ -46,6 +50,9 @@ final class SeatHolder {
   private Loop.@Nullable Timer repair;
   private Map<String, Address> savedAddresses = Map.of();
   private String lastTrouble = "";
+  private Optional<String> damage = Optional.empty();
+  private long probedAtMillis;
+  private boolean probing;
   private int failures;
   private long lastFailureMillis;
   private boolean closed;
@@ -70,6 +77,20 @@ final class SeatHolder {
     disk.run(
         () -> completedFuture(keeper.readAddresses()), read -> savedAddresses = read, this::warn);
     open(keeper::resume);
+    probedAtMillis = loop.nowMillis();
+  }
+
+  Optional<String> diskFault() {
+    if (probing && loop.nowMillis() - probedAtMillis > PROBE_MILLIS) {
+      return Optional.of("the disk does not answer");
+    }
+    return Optional.of(lastTrouble).filter(trouble -> !trouble.isEmpty());
+  }
+
+  Optional<String> takeDamageReport() {
+    Optional<String> report = damage;
+    damage = Optional.empty();
+    return report;
   }
 
   Optional<RatisNode> node() {
@@ -109,6 +130,28 @@ final class SeatHolder {
     if (node != null && repair == null) {
       node.failure().ifPresent(cause -> repair = loop.after(RETRY_MILLIS, () -> reopen(cause)));
     }
+    if (!probing && loop.nowMillis() - probedAtMillis >= PROBE_MILLIS) {
+      probe();
+    }
+  }
+
+  /** An idle group writes nothing, and would find the disk full only in a failover. */
+  private void probe() {
+    probing = true;
+    probedAtMillis = loop.nowMillis();
+    disk.run(
+        () -> {
+          keeper.checkWritable();
+          return CompletableFuture.allOf();
+        },
+        done -> {
+          probing = false;
+          lastTrouble = node == null ? lastTrouble : "";
+        },
+        failure -> {
+          probing = false;
+          warn(failure);
+        });
   }
 
   private void reopen(String cause) {
@@ -117,7 +160,7 @@ final class SeatHolder {
     lastFailureMillis = now;
     if (failures >= FAILURES_MAX) {
       failures = 0;
-      open(host -> keeper.replaceDamaged("it keeps failing: " + cause, host));
+      replaceDamaged("it keeps failing: " + cause);
     } else {
       log.write(Level.WARNING, "Raft: reopening the log, which has stopped: " + cause);
       open(keeper::resume);
@@ -136,11 +179,27 @@ final class SeatHolder {
         this::warn);
   }
 
+  private void replaceDamaged(String cause) {
+    open(
+        host -> keeper.replaceDamaged(cause, host),
+        () -> damage = Optional.of("it was lost or damaged, and has been set aside: " + cause));
+  }
+
   private void open(Opening opening) {
+    open(opening, () -> {});
+  }
+
+  private void open(Opening opening, Runnable onOpened) {
     letGo();
     Tenure next = tenures.get();
     tenure = next;
-    disk.run(() -> completedFuture(opening.open(next)), this::opened, this::failedToOpen);
+    disk.run(
+        () -> completedFuture(opening.open(next)),
+        fresh -> {
+          onOpened.run();
+          opened(fresh);
+        },
+        this::failedToOpen);
   }
 
   private void opened(RatisNode opened) {
@@ -156,7 +215,7 @@ final class SeatHolder {
       return;
     }
     if (failure instanceof LogKeeper.DamagedLogException) {
-      open(host -> keeper.replaceDamaged(LibraryLog.rootCause(failure), host));
+      replaceDamaged(LibraryLog.rootCause(failure));
     } else {
       warn(failure);
       letGo();
@@ -178,7 +237,10 @@ final class SeatHolder {
   }
 
   private void warn(Throwable failure) {
-    String trouble = LibraryLog.rootCause(failure);
+    String trouble =
+        failure instanceof FileSystemException plain
+            ? StateFolder.describe(plain)
+            : LibraryLog.rootCause(failure);
     if (!trouble.equals(lastTrouble)) {
       lastTrouble = trouble;
       log.write(Level.WARNING, "Raft: can't write to the folder: " + trouble);

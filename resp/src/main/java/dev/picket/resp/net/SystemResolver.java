@@ -7,9 +7,10 @@ import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.security.Security;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -20,18 +21,23 @@ import java.util.function.Function;
 
 /**
  * Asks the operating system's resolver, so that /etc/hosts and nsswitch apply, on threads of its
- * own. Nothing is cached. Callers who ask for a name at the same time share one look-up, so a name
- * that hangs takes up one thread only.
+ * own. Callers who ask for a name at the same time share one look-up, so a name that hangs takes up
+ * one thread only. Every call asks anew, but if the resolver is slow and knew the name the last
+ * time, that address is given, so that connections can be opened while the resolver hangs.
  */
 public final class SystemResolver implements Resolver {
   private static final long TIMEOUT_MILLIS = 5000;
+  private static final long PATIENCE_MILLIS = 100;
+  private static final long OVERDUE_MILLIS = 2000;
+  private static final int MAX_NAMES_REMEMBERED = 4096;
   private static final int THREADS = 8;
   private static final int MAX_NAMES_IN_FLIGHT = 1024;
 
   private final VertxLoop loop;
   private final Function<String, Optional<String>> blockingLookUp;
   private final long timeoutMillis;
-  private final Map<String, Set<Waiter>> inFlight = new HashMap<>();
+  private final Map<String, LookUp> inFlight = new LinkedHashMap<>();
+  private final Map<String, String> lastKnown = new LinkedHashMap<>();
   private final ThreadPoolExecutor pool =
       new ThreadPoolExecutor(
           THREADS,
@@ -44,6 +50,8 @@ public final class SystemResolver implements Resolver {
             thread.setDaemon(true);
             return thread;
           });
+
+  private record LookUp(long startedAt, Set<Waiter> waiters) {}
 
   public SystemResolver(VertxLoop loop) {
     this(loop, SystemResolver::lookUp, TIMEOUT_MILLIS);
@@ -93,28 +101,45 @@ public final class SystemResolver implements Resolver {
   @Override
   public void resolve(String host, Consumer<Optional<String>> onResult) {
     Optional<String> literal = parse(host).map(SystemResolver::format);
-    Set<Waiter> waiters = inFlight.get(host);
-    if (literal.isPresent() || (waiters == null && inFlight.size() >= MAX_NAMES_IN_FLIGHT)) {
+    LookUp lookUp = inFlight.get(host);
+    if (literal.isPresent() || (lookUp == null && inFlight.size() >= MAX_NAMES_IN_FLIGHT)) {
       loop.execute(() -> onResult.accept(literal));
       return;
     }
-    if (waiters == null) {
-      waiters = new LinkedHashSet<>();
-      inFlight.put(host, waiters);
+    if (lookUp == null) {
+      lookUp = new LookUp(loop.nowMillis(), new LinkedHashSet<>());
+      inFlight.put(host, lookUp);
       pool.execute(
           () -> {
             Optional<String> address = blockingLookUp.apply(host);
             loop.execute(() -> finish(host, address));
           });
     }
-    waiters.add(new Waiter(waiters, onResult));
+    Optional<String> known = Optional.ofNullable(lastKnown.get(host));
+    long patienceLeft = Math.max(0, lookUp.startedAt() + PATIENCE_MILLIS - loop.nowMillis());
+    long waitMillis = known.isPresent() ? patienceLeft : timeoutMillis;
+    lookUp.waiters().add(new Waiter(lookUp.waiters(), onResult, waitMillis, known));
+  }
+
+  /** A name that the resolver should long since have answered about. */
+  public Optional<String> overdueName() {
+    return inFlight.entrySet().stream()
+        .findFirst()
+        .filter(oldest -> loop.nowMillis() - oldest.getValue().startedAt() >= OVERDUE_MILLIS)
+        .map(Map.Entry::getKey);
   }
 
   private void finish(String host, Optional<String> address) {
-    Set<Waiter> waiters = inFlight.remove(host);
-    if (waiters != null) {
-      new ArrayList<>(waiters).forEach(waiter -> waiter.answer(address));
+    LookUp lookUp = Objects.requireNonNull(inFlight.remove(host));
+    // A resolver that cannot be reached gives up after seconds, and that says nothing of the name.
+    if (address.isPresent() || loop.nowMillis() - lookUp.startedAt() < OVERDUE_MILLIS) {
+      lastKnown.remove(host);
+      address.ifPresent(found -> lastKnown.put(host, found));
     }
+    if (lastKnown.size() > MAX_NAMES_REMEMBERED) {
+      lastKnown.remove(lastKnown.keySet().iterator().next());
+    }
+    new ArrayList<>(lookUp.waiters()).forEach(waiter -> waiter.answer(address));
   }
 
   private final class Waiter {
@@ -122,10 +147,14 @@ public final class SystemResolver implements Resolver {
     private final Consumer<Optional<String>> onResult;
     private final Loop.Timer deadline;
 
-    Waiter(Set<Waiter> company, Consumer<Optional<String>> onResult) {
+    Waiter(
+        Set<Waiter> company,
+        Consumer<Optional<String>> onResult,
+        long waitMillis,
+        Optional<String> fallback) {
       this.company = company;
       this.onResult = onResult;
-      this.deadline = loop.after(timeoutMillis, () -> answer(Optional.empty()));
+      this.deadline = loop.after(waitMillis, () -> answer(fallback));
     }
 
     void answer(Optional<String> address) {

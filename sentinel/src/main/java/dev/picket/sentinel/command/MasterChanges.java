@@ -81,6 +81,9 @@ final class MasterChanges {
     List<Watch> matches =
         services.monitor().watches().stream().filter(w -> Glob.matches(pattern, w.name())).toList();
     matches.forEach(services.supervisor()::reset);
+    if (!matches.isEmpty()) {
+      services.raft().reset();
+    }
     // Or a restart would bring back the dead peers that the operator has just got rid of.
     Deferred later = call.defer();
     services.context().output().save(saved -> later.complete(out -> out.integer(matches.size())));

@@ -6,6 +6,7 @@ import dev.picket.resp.log.Log;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -20,6 +21,8 @@ public final class Saver {
   /** How many may wait for a disk that hangs. Later requests are told at once that it failed. */
   private static final int MAX_WAITING = 65_536;
 
+  private static final int CHECKS_UNTIL_HUNG = 5;
+
   private final Store store;
   private final Supplier<List<Wanted>> state;
   private final Executor loop;
@@ -28,6 +31,7 @@ public final class Saver {
   private List<Consumer<Boolean>> waiting = new ArrayList<>();
   private boolean busy;
   private boolean behind;
+  private int checksOfThisWrite;
 
   /** On the disk's thread. A fault that lasts is logged once, not at every retry. */
   private volatile String lastFailure = "";
@@ -51,15 +55,28 @@ public final class Saver {
     waiting.add(onSaved);
     if (!busy) {
       busy = true;
+      checksOfThisWrite = 0;
       loop.execute(this::startWrite);
     }
   }
 
-  /** Saves again if the last save failed, since nothing else may change for days. */
+  /**
+   * Saves again if the last save failed, since nothing else may change for days. To be called every
+   * second.
+   */
   public void retryIfBehind() {
+    checksOfThisWrite++;
     if (behind && !busy) {
       save(saved -> {});
     }
+  }
+
+  /** Why the state is not on disk, if a save has failed or hangs. */
+  public Optional<String> fault() {
+    if (busy && checksOfThisWrite > CHECKS_UNTIL_HUNG) {
+      return Optional.of("the disk does not answer");
+    }
+    return Optional.of(lastFailure).filter(failure -> !failure.isEmpty());
   }
 
   /** Runs the task, at once or later, when no save is under way or waiting. For shutting down. */
@@ -115,6 +132,7 @@ public final class Saver {
     // Each in a task of its own, so that one that fails does not cost the others their answer.
     served.forEach(onSaved -> loop.execute(() -> onSaved.accept(saved)));
     behind = !saved;
+    checksOfThisWrite = 0;
     busy = !waiting.isEmpty();
     loop.execute(busy ? this::startWrite : onIdle);
   }

@@ -97,11 +97,12 @@ public final class WarmUp implements Output, Resolver, FailoverRequest.Answer {
 
   private Supervisor startSentinel(int number) {
     SentinelSettings own = new SentinelSettings();
+    own.myId = IDS.get(number);
     own.listeningPort = sentinelAddress(number).port();
     Timings timings = new Timings();
     Supervisor supervisor =
         new Supervisor(
-            new Context(IDS.get(number), own, timings, stage, stage, this, (l, text) -> {}, this),
+            new Context(own, timings, stage, stage, this, (l, text) -> {}, this),
             0,
             stage.log(
                 new GroupView(

@@ -1,8 +1,9 @@
 package dev.picket.election.raft.membership;
 
+import dev.picket.election.vote.Headcount;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -10,80 +11,80 @@ import java.util.stream.Stream;
 /**
  * Decides who moves, and whom a leader adds or removes.
  *
- * <p>Silence never removes a voter or founds a group: each takes an answer that proves something.
- * So a minority that is cut off waits. Sentinels move only towards a leader that can reach them,
- * and, while their own group works, only up a fixed order of groups, so that merging ends.
+ * <p>Silence never founds a group, and only a leader removes a silent voter, which takes a majority
+ * of all voters. So a minority that is cut off waits. Sentinels move only towards a leader that can
+ * reach them, and, while their own group works, only up a fixed order of groups, so that merging
+ * ends.
  *
- * @param self this sentinel's position
- * @param leaderlessMillis how long it has run without a leader
- * @param peers every known peer by sentinel id. Each sighting must be recent and stem from a probe
- *     sent after this sentinel's voters last changed: an older one could show a new voter's former
- *     identity, or a leader that had not added this sentinel yet.
+ * @param leaderlessMillis how long this sentinel has run without a leader
  */
-public record Membership(Position self, long leaderlessMillis, Map<String, Sighting> peers) {
+public record Membership(Survey survey, long leaderlessMillis, Absences absences) {
   /** After this long without a leader, a group ranks below any that has one. */
   static final long LEADERLESS_MILLIS = 5000;
 
   /** Time to find a working group, before one whose own has broken up founds another. */
   static final long FOUNDING_DELAY_MILLIS = 1000;
 
+  /** The silence after which a voter goes if a newcomer has taken its place. */
+  static final long REPLACED_MILLIS = 3000;
+
   private static final String NEW_LOG = "it has started a new log";
 
   public Optional<Step> nextStep() {
-    return rejoin().or(this::move).or(this::found).or(this::remove).or(this::add);
-  }
-
-  /** Whether the voter answered its latest probe under the identity that the group knows. */
-  public boolean isInTouch(MemberId voter) {
-    return voter.equals(self.seat().member())
-        || positions().anyMatch(peer -> peer.seat().member().equals(voter));
+    return rejoin().or(this::move).or(this::found).or(this::remove).or(this::add).or(this::prune);
   }
 
   private Optional<Step> rejoin() {
-    if (!self.isVoter()) {
+    if (!self().isVoter()) {
       return Optional.empty();
     }
-    return leaders()
-        .filter(leader -> leader.sharesGroupWith(self) && leader.term() >= self.term())
-        .filter(leader -> !leader.voters().contains(self.seat().member()))
+    return survey
+        .leaders()
+        .filter(leader -> leader.sharesGroupWith(self()) && leader.term() >= self().term())
+        .filter(leader -> !leader.voters().contains(self().seat().member()))
         .findAny()
         .map(leader -> new Step.Join(leader.seat().group(), "it had removed this sentinel"));
   }
 
   private Optional<Step> move() {
     Optional<Position> greatest =
-        leaders()
-            .filter(leader -> !leader.sharesGroupWith(self) && !hasBrokenUp(leader))
+        survey
+            .leaders()
+            .filter(leader -> !leader.sharesGroupWith(self()) && !hasBrokenUp(leader))
             .reduce((one, other) -> one.outranks(other) ? one : other);
     return greatest.flatMap(
         leader -> reasonToMoveTo(leader).map(why -> new Step.Join(leader.seat().group(), why)));
   }
 
   private Optional<String> reasonToMoveTo(Position leader) {
-    if (!self.isVoter()) {
+    if (!self().isVoter()) {
       return isAwaited() ? Optional.empty() : Optional.of("nobody is left to add this sentinel");
     }
-    if (hasBrokenUp(self)) {
+    if (hasBrokenUp(self())) {
       return Optional.of("the former group has broken up");
     }
     if (isLongLeaderless()) {
       return Optional.of("the former group has no leader");
     }
-    return leader.outranks(self) ? Optional.of("it is larger or older") : Optional.empty();
+    return leader.outranks(self()) ? Optional.of("it is larger or older") : Optional.empty();
   }
 
   private Optional<Step> found() {
     if (leaderlessMillis < FOUNDING_DELAY_MILLIS) {
       return Optional.empty();
     }
-    if (self.isVoter()) {
-      return hasBrokenUp(self)
+    if (absences.writtenOff()) {
+      return Optional.of(new Step.Found("no majority has answered since SENTINEL RESET"));
+    }
+    if (self().isVoter()) {
+      return hasBrokenUp(self())
           ? Optional.of(new Step.Found("too many voters have left the former group"))
           : Optional.empty();
     }
     boolean isDeserted =
-        allAnswer() && positions().noneMatch(peer -> peer.sharesGroupWith(self) && peer.isVoter());
-    return isDeserted || (isLongLeaderless() && majorityAnswers())
+        survey.allAnswer()
+            && survey.positions().noneMatch(peer -> peer.sharesGroupWith(self()) && peer.isVoter());
+    return isDeserted || (isLongLeaderless() && survey.majorityAnswers())
         ? Optional.of(new Step.Found("the group that this sentinel was joining has no leader"))
         : Optional.empty();
   }
@@ -92,7 +93,7 @@ public record Membership(Position self, long leaderlessMillis, Map<String, Sight
     if (!mayChangeVoters()) {
       return Optional.empty();
     }
-    return sorted(self.voters().current().stream()).stream()
+    return sorted(self().voters().current().stream()).stream()
         .flatMap(
             voter -> proofOfLeaving(voter).<Step>map(why -> new Step.Remove(voter, why)).stream())
         .findFirst();
@@ -102,17 +103,48 @@ public record Membership(Position self, long leaderlessMillis, Map<String, Sight
     if (!mayChangeVoters()) {
       return Optional.empty();
     }
-    Set<MemberId> voters = self.voters().current();
+    Set<MemberId> voters = self().voters().current();
     Stream<MemberId> waiting =
-        positions()
-            .filter(peer -> peer.sharesGroupWith(self) && !peer.isVoter())
+        survey
+            .positions()
+            .filter(peer -> peer.sharesGroupWith(self()) && !peer.isVoter())
             .map(peer -> peer.seat().member())
             .filter(member -> !voters.contains(member));
     return sorted(waiting).stream().findFirst().map(Step.Add::new);
   }
 
+  /** Drops the voter that has been silent longest, if the group can spare it. */
+  private Optional<Step> prune() {
+    Set<MemberId> voters = self().voters().current();
+    int quorum =
+        survey
+            .statuses()
+            .mapToInt(Status::highestQuorum)
+            .reduce(absences.highestQuorum(), Math::max);
+    if (!mayChangeVoters() || !Headcount.canSpareOne(voters.size(), quorum)) {
+      return Optional.empty();
+    }
+    MemberId voter =
+        Collections.max(sorted(voters.stream()), Comparator.comparing(this::silentMillis));
+    long silent = silentMillis(voter);
+    if (silent < REPLACED_MILLIS) {
+      return Optional.empty();
+    }
+    if (voters.size() > absences.usualVoters()) {
+      return Optional.of(
+          new Step.Remove(voter, "it is silent, and the group is complete without it"));
+    }
+    return absences.forgetAfterMillis() > 0 && silent >= absences.forgetAfterMillis()
+        ? Optional.of(new Step.Remove(voter, "it has been silent for forget-after-milliseconds"))
+        : Optional.empty();
+  }
+
+  private long silentMillis(MemberId voter) {
+    return absences.silentMillis().getOrDefault(voter.sentinelId(), 0L);
+  }
+
   private boolean mayChangeVoters() {
-    return self.leads() && !self.voters().isChanging() && !hasBrokenUp(self);
+    return self().leads() && !self().voters().isChanging() && !hasBrokenUp(self());
   }
 
   /**
@@ -124,11 +156,11 @@ public record Membership(Position self, long leaderlessMillis, Map<String, Sight
   }
 
   private Optional<String> proofOfLeaving(MemberId voter) {
-    MemberId own = self.seat().member();
+    MemberId own = self().seat().member();
     if (voter.sentinelId().equals(own.sentinelId())) {
       return voter.equals(own) ? Optional.empty() : Optional.of(NEW_LOG);
     }
-    Sighting sighting = peers.get(voter.sentinelId());
+    Sighting sighting = survey.peers().get(voter.sentinelId());
     if (sighting instanceof Sighting.Stock) {
       return Optional.of("a stock sentinel answers at its address");
     }
@@ -147,46 +179,22 @@ public record Membership(Position self, long leaderlessMillis, Map<String, Sight
 
   /** Whether this group's leader may yet add this sentinel. */
   private boolean isAwaited() {
-    return leaders().anyMatch(self::sharesGroupWith)
+    return survey.leaders().anyMatch(self()::sharesGroupWith)
         // Just after a move the probes are still out, and say nothing.
-        || (leaderlessMillis < FOUNDING_DELAY_MILLIS && !allAnswer());
+        || (leaderlessMillis < FOUNDING_DELAY_MILLIS && !survey.allAnswer());
   }
 
   /** A member that is merely cut off from a leader that the others follow stays. */
   private boolean isLongLeaderless() {
     return leaderlessMillis >= LEADERLESS_MILLIS
-        && positions().filter(self::sharesGroupWith).allMatch(peer -> peer.leader().isEmpty());
+        && survey
+            .positions()
+            .filter(self()::sharesGroupWith)
+            .allMatch(peer -> peer.leader().isEmpty());
   }
 
-  private boolean allAnswer() {
-    return silentPeers() == 0;
-  }
-
-  private boolean majorityAnswers() {
-    return 2 * silentPeers() < peers.size() + 1;
-  }
-
-  private long silentPeers() {
-    return peers.values().stream().filter(Sighting.Nothing.class::isInstance).count();
-  }
-
-  /** The leaders that could add this sentinel, because their calls get through to it. */
-  private Stream<Position> leaders() {
-    String id = self.seat().member().sentinelId();
-    return statuses()
-        .filter(status -> status.reaches().containsKey(id))
-        .flatMap(status -> status.position().stream())
-        .filter(Position::leads);
-  }
-
-  private Stream<Position> positions() {
-    return statuses().flatMap(status -> status.position().stream());
-  }
-
-  private Stream<Status> statuses() {
-    return peers.values().stream()
-        .filter(Sighting.Picket.class::isInstance)
-        .map(sighting -> ((Sighting.Picket) sighting).status());
+  private Position self() {
+    return survey.self();
   }
 
   private static List<MemberId> sorted(Stream<MemberId> members) {

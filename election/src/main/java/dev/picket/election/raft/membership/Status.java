@@ -10,9 +10,11 @@ import java.util.Optional;
  * @param position empty while it is starting or moving
  * @param downAfterMillis the smallest among its masters
  * @param reaches the Pickets that answer it, by sentinel id, at the addresses that it dials
+ * @param highestQuorum among its masters
  */
 public record Status(
     String sentinelId,
     Optional<Position> position,
     long downAfterMillis,
-    Map<String, Address> reaches) {}
+    Map<String, Address> reaches,
+    int highestQuorum) {}

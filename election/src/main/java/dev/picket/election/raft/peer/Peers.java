@@ -26,11 +26,11 @@ import java.util.function.LongSupplier;
 public final class Peers {
   static final int PEERS_MAX = 256;
 
-  private final String selfId;
   private final Network network;
   private final Log log;
   private final Peer.Observer observer;
   private final Map<String, Peer> peers = new TreeMap<>();
+  private String selfId;
   private Map<String, Address> fromHellos = Map.of();
   private Map<String, Address> remembered = Map.of();
   private Set<String> voters = Set.of();
@@ -54,7 +54,7 @@ public final class Peers {
             return Protocol.command(
                 Protocol.STATUS,
                 Text.bytes(sentinelId),
-                Text.bytes(selfId),
+                Text.bytes(Peers.this.selfId),
                 Text.bytes(Long.toString(revision.getAsLong())));
           }
 
@@ -64,6 +64,10 @@ public final class Peers {
             onChange.run();
           }
         };
+  }
+
+  public void rename(String newSelfId) {
+    selfId = newSelfId;
   }
 
   public void heardInHellos(Map<String, Address> addresses) {

@@ -57,12 +57,13 @@ public final class Protocol {
             out.writeUTF(peer.getValue().host());
             out.writeShort(peer.getValue().port());
           }
+          out.writeInt(status.highestQuorum());
         });
   }
 
   /** Ignores bytes after the last field, so that later versions may add fields. */
   public static Revision decode(byte[] bytes) throws IOException {
-    DataInput in = new DataInputStream(new ByteArrayInputStream(bytes));
+    DataInputStream in = new DataInputStream(new ByteArrayInputStream(bytes));
     try {
       long number = in.readLong();
       String sentinelId = in.readUTF();
@@ -73,7 +74,9 @@ public final class Protocol {
       for (int left = in.readUnsignedShort(); left > 0; left--) {
         reaches.put(in.readUTF(), new Address(in.readUTF(), in.readUnsignedShort()));
       }
-      return new Revision(number, new Status(sentinelId, position, downAfterMillis, reaches));
+      int highestQuorum = in.available() > 0 ? in.readInt() : 0; // Older versions do not tell.
+      return new Revision(
+          number, new Status(sentinelId, position, downAfterMillis, reaches, highestQuorum));
     } catch (IllegalArgumentException e) {
       throw new IOException(e);
     }

@@ -24,6 +24,7 @@ import java.util.Properties;
 import java.util.UUID;
 import java.util.stream.Stream;
 import org.apache.ratis.util.FileUtils;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One sentinel's Raft state on disk, laid out as docs/raft.md describes. Replacing the {@code seat}
@@ -39,51 +40,67 @@ public final class StateFolder implements Closeable {
   private static final String ADDRESSES = "addresses";
 
   private final Path root;
-  private final FileChannel lock;
+  private @Nullable FileChannel lock;
 
-  private StateFolder(Path root, FileChannel lock) {
+  /** The first {@link #checkWritable} creates and locks it. */
+  public StateFolder(Path root) {
     this.root = root;
-    this.lock = lock;
   }
 
-  /** Creates the folder if need be and locks it. A failure's message is meant for the operator. */
+  /**
+   * Creates the folder if need be and locks it. A failure's message is meant for the operator. A
+   * folder that has worked before need not be writable now, since a full disk must not stop a
+   * start.
+   */
   public static StateFolder open(Path root) throws IOException {
+    StateFolder folder = new StateFolder(root);
     try {
-      Files.createDirectories(root);
-      StateFolder folder =
-          new StateFolder(root, FileChannel.open(root.resolve("lock"), CREATE, WRITE));
-      try {
-        folder.takeLock();
-        folder.checkWritable();
-      } catch (IOException e) {
-        folder.close();
-        throw e;
-      }
-      return folder;
+      folder.checkWritable();
     } catch (IOException e) {
-      throw new IOException("Can't use the Raft folder " + root + ": " + describe(e), e);
+      boolean lasting = e instanceof FolderInUseException || folder.storedFormat() > FORMAT;
+      if (lasting || !folder.hasSeat()) {
+        folder.close();
+        String message = "Can't use the Raft folder " + root + ": " + describe(e);
+        throw e instanceof FolderInUseException
+            ? new FolderInUseException(message)
+            : new IOException(message, e);
+      }
     }
+    return folder;
   }
 
   private void takeLock() throws IOException {
+    FileChannel file = FileChannel.open(root.resolve("lock"), CREATE, WRITE);
     try {
-      if (lock.tryLock() == null) {
-        throw new IOException("it is locked by another process with the same sentinel id");
+      if (file.tryLock() == null) {
+        throw new FolderInUseException("it is locked by another process with the same sentinel id");
       }
+      lock = file;
     } catch (OverlappingFileLockException e) {
-      throw new IOException("it is locked by this process already", e);
+      throw new FolderInUseException("it is locked by this process already");
+    } finally {
+      if (lock == null) {
+        file.close();
+      }
     }
   }
 
-  private void checkFormat() throws IOException {
+  /** 0 if the folder names none. */
+  private int storedFormat() throws IOException {
     Path file = root.resolve("format");
     String stored = Files.exists(file) ? Files.readString(file, ISO_8859_1).strip() : "";
-    if (stored.matches("[0-9]{1,9}") && Integer.parseInt(stored) > FORMAT) {
+    return stored.matches("[0-9]{1,9}") ? Integer.parseInt(stored) : 0;
+  }
+
+  private void checkFormat() throws IOException {
+    int stored = storedFormat();
+    if (stored > FORMAT) {
       throw new IOException(
           "it has format " + stored + ", from a newer Picket; this one reads format " + FORMAT);
     }
-    if (!stored.equals(Integer.toString(FORMAT))) {
-      AtomicFile.replace(file, out -> out.write((FORMAT + "\n").getBytes(ISO_8859_1)));
+    if (stored != FORMAT) {
+      AtomicFile.replace(
+          root.resolve("format"), out -> out.write((FORMAT + "\n").getBytes(ISO_8859_1)));
     }
   }
 
@@ -91,11 +108,24 @@ public final class StateFolder implements Closeable {
   public void checkWritable() throws IOException {
     // The folder may have been deleted under the running process.
     Files.createDirectories(root);
+    if (lock == null) {
+      takeLock();
+    }
     checkFormat();
-    Files.delete(Files.write(root.resolve("probe.tmp"), new byte[128 * 1024]));
+    Path probe = root.resolve("probe.tmp");
+    try {
+      Files.write(probe, new byte[128 * 1024]);
+    } finally {
+      Files.deleteIfExists(probe);
+    }
   }
 
-  private static String describe(IOException e) {
+  private boolean hasSeat() {
+    return Files.exists(root.resolve(SEAT));
+  }
+
+  /** The cause of a failure in words, without the path. */
+  public static String describe(IOException e) {
     if (e instanceof AccessDeniedException) {
       return "permission denied";
     }
@@ -110,7 +140,7 @@ public final class StateFolder implements Closeable {
 
   /** The seat that this sentinel last took, or nothing if it never had one. */
   public Optional<Seat> readSeat(String sentinelId) throws IOException {
-    if (!Files.exists(root.resolve(SEAT))) {
+    if (!hasSeat()) {
       return Optional.empty();
     }
     try {
@@ -150,7 +180,7 @@ public final class StateFolder implements Closeable {
       }
     }
     Path target = Files.createDirectory(damaged(1));
-    if (Files.exists(root.resolve(SEAT))) {
+    if (hasSeat()) {
       Files.move(root.resolve(SEAT), target.resolve(SEAT));
     }
     for (Path log : logs()) {
@@ -207,6 +237,8 @@ public final class StateFolder implements Closeable {
   /** Releases the lock. */
   @Override
   public void close() throws IOException {
-    lock.close();
+    if (lock != null) {
+      lock.close();
+    }
   }
 }

@@ -43,7 +43,7 @@ class MembershipTest {
   @Test
   void nobodyMovesToALeaderThatCannotReachItOrToAGroupWithoutOne() {
     Position self = at(NEWER, "a1", "a1", "a1");
-    Status blind = new Status("b", Optional.of(at(OLDER, "b1", "b1 c1", "b1")), 1000, Map.of());
+    Status blind = new Status("b", Optional.of(at(OLDER, "b1", "b1 c1", "b1")), 1000, Map.of(), 0);
     peers.put("b", new Sighting.Picket(blind));
     assertThat(step(self, 0)).isEmpty();
 
@@ -132,7 +132,7 @@ class MembershipTest {
   @Test
   void theLeaderRemovesAVoterWhoseAddressHasANewOwnerButNotOneThatIsStarting() {
     Position self = at(OLDER, "a1", "a1 b1 c1", "a1");
-    peers.put("c", new Sighting.Picket(new Status("c", Optional.empty(), 1000, Map.of())));
+    peers.put("c", new Sighting.Picket(new Status("c", Optional.empty(), 1000, Map.of(), 0)));
     assertThat(step(self, 0)).isEmpty();
 
     peers.put("c", new Sighting.Successor("z"));
@@ -171,7 +171,7 @@ class MembershipTest {
   }
 
   private Optional<Step> step(Position self, long leaderlessMillis) {
-    return new Membership(self, leaderlessMillis, peers).nextStep();
+    return new Attendance().observe(self, leaderlessMillis, peers, 0).nextStep();
   }
 
   private Optional<UUID> joined(Position self, long leaderlessMillis) {
@@ -181,7 +181,7 @@ class MembershipTest {
   private void sees(Position peer) {
     String id = peer.seat().member().sentinelId();
     Map<String, Address> reaches = Map.of("a", new Address("127.0.0.1", 26379));
-    peers.put(id, new Sighting.Picket(new Status(id, Optional.of(peer), 1000, reaches)));
+    peers.put(id, new Sighting.Picket(new Status(id, Optional.of(peer), 1000, reaches, 0)));
   }
 
   private void silent(String... ids) {
