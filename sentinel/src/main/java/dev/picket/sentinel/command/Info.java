@@ -33,6 +33,7 @@ final class Info {
     sections.put("CPU", call -> InfoFields.cpu());
     sections.put("Sentinel", call -> sentinel());
     sections.put("Raft", call -> services.raft().info());
+    sections.put("Faults", call -> faults());
   }
 
   void answer(Call call) {
@@ -79,6 +80,14 @@ final class Info {
     for (Watch watch : monitor.watches()) {
       fields.put("master" + index++, summary(watch));
     }
+    return fields;
+  }
+
+  private Map<String, ?> faults() {
+    Map<String, String> reasons = services.monitor().faults().current();
+    Map<String, Object> fields = new LinkedHashMap<>();
+    fields.put("faults", reasons.size());
+    reasons.forEach((kind, reason) -> fields.put("fault_" + kind.replace('-', '_'), reason));
     return fields;
   }
 

@@ -42,7 +42,8 @@ final class Differences {
               "-ERR .* over 1024 bytes."));
 
   /** Fields that Picket adds to INFO and CLIENT LIST. */
-  private static final String ADDED_FIELDS = "(sentinel_total_tilt|picket_|raft_|lib-|# Raft).*";
+  private static final String ADDED_FIELDS =
+      "(sentinel_total_tilt|picket_|raft_|lib-|fault|# Raft|# Faults).*";
 
   /** Picket adds fields of its own to a master, replica or peer after these. */
   private static final String LAST_STOCK_FIELDS =
