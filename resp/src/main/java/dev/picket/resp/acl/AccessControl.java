@@ -26,7 +26,7 @@ public final class AccessControl {
         options.file.isEmpty()
             ? Optional.empty()
             : Optional.of(new AclFile(dir.resolve(options.file)));
-    this.log = new AclLog(options.logLength);
+    this.log = new AclLog(options);
   }
 
   /** Creates the configured users, once the catalog holds every command. Reads the ACL file. */
@@ -45,13 +45,20 @@ public final class AccessControl {
     } catch (AclException e) {
       throw new ConfigException(e.getMessage());
     }
-    for (Map.Entry<String, AclOptions.UserLine> user : options.users.entrySet()) {
+    users.putAll(declaredIn(options));
+  }
+
+  /** The users that the {@code user} lines of a config make. Any thread may call this. */
+  public Map<String, User> declaredIn(AclOptions config) throws ConfigException {
+    Map<String, User> declared = new TreeMap<>();
+    for (Map.Entry<String, AclOptions.UserLine> user : config.users.entrySet()) {
       try {
-        users.put(user.getKey(), blank(user.getKey()).with(user.getValue().rules(), catalog));
+        declared.put(user.getKey(), blank(user.getKey()).with(user.getValue().rules(), catalog));
       } catch (AclException e) {
         throw user.getValue().line().error("Error in user declaration: " + reason(e));
       }
     }
+    return declared;
   }
 
   /**
@@ -77,12 +84,28 @@ public final class AccessControl {
       }
     }
     if (!loaded.containsKey(User.DEFAULT)) {
-      User open = blank(User.DEFAULT).with(UNRESTRICTED, catalog);
-      String password = options.requirePass;
-      loaded.put(
-          User.DEFAULT, password.isEmpty() ? open : open.with(List.of(">" + password), catalog));
+      loaded.put(User.DEFAULT, undeclaredDefault());
     }
     users = loaded;
+  }
+
+  /** What the default user is if no line declares it. */
+  public User undeclaredDefault() {
+    return withRequirePass(new User(User.DEFAULT, options.allChannelsByDefault), UNRESTRICTED);
+  }
+
+  /** Makes a changed {@code requirepass} the default user's only password. */
+  public void applyRequirePass() {
+    users.put(User.DEFAULT, withRequirePass(defaultUser(), List.of()));
+  }
+
+  private User withRequirePass(User user, List<String> rules) {
+    String password = options.requirePass.isEmpty() ? "nopass" : ">" + options.requirePass;
+    try {
+      return user.with(rules, catalog).with(List.of("resetpass", password), catalog);
+    } catch (AclException e) {
+      throw new IllegalStateException("any text is a password", e);
+    }
   }
 
   private void addFromFile(List<String> words, Map<String, User> loaded) throws AclException {

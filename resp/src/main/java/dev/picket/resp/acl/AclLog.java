@@ -13,24 +13,33 @@ public final class AclLog {
   /**
    * One kind of refusal.
    *
-   * @param reason {@code auth}, {@code command} or {@code channel}
+   * @param reason {@code auth}, {@code command}, {@code key} or {@code channel}
+   * @param context {@code toplevel} or {@code multi}
    */
   public record Entry(
-      long count, String reason, String object, String user, long atMillis, String client) {}
+      long count,
+      String reason,
+      String context,
+      String object,
+      String user,
+      long atMillis,
+      String client) {}
 
   private final ArrayDeque<Entry> entries = new ArrayDeque<>();
-  private final int maxEntries;
+  private final AclOptions options;
 
-  AclLog(int maxEntries) {
-    this.maxEntries = maxEntries;
+  AclLog(AclOptions options) {
+    this.options = options;
   }
 
-  public void add(String reason, String object, String user, long nowMillis, String client) {
+  public void add(
+      String reason, String context, String object, String user, long nowMillis, String client) {
     long count = 1;
     Iterator<Entry> recent = entries.iterator();
     for (int i = 0; i < ENTRIES_SEARCHED && recent.hasNext(); i++) {
       Entry entry = recent.next();
       if (entry.reason.equals(reason)
+          && entry.context.equals(context)
           && entry.object.equals(cut(object))
           && entry.user.equals(cut(user))
           && nowMillis - entry.atMillis <= GROUPING_MILLIS) {
@@ -39,8 +48,9 @@ public final class AclLog {
         break;
       }
     }
-    entries.addFirst(new Entry(count, reason, cut(object), cut(user), nowMillis, cut(client)));
-    if (entries.size() > maxEntries) {
+    entries.addFirst(
+        new Entry(count, reason, context, cut(object), cut(user), nowMillis, cut(client)));
+    while (entries.size() > options.logLength) {
       entries.removeLast();
     }
   }

@@ -9,6 +9,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** One set of permissions: commands, with the keys and channels that they may touch. */
 public final class Selector {
@@ -104,6 +105,25 @@ public final class Selector {
 
   boolean allowsCommand(Guarded command, byte[][] request) {
     return commands.allow(command, request);
+  }
+
+  byte @Nullable [] firstRefusedKey(Guarded command, byte[][] request) {
+    return allKeys ? null : command.firstRefusedKey(request, this::allowsKey);
+  }
+
+  /** One pattern must give all the access that is needed. */
+  private boolean allowsKey(byte[] key, boolean reads, boolean writes) {
+    int needed = (reads ? READ : 0) | (writes ? WRITE : 0);
+    for (Map.Entry<String, Integer> rule : keys.entrySet()) {
+      if ((rule.getValue() & needed) == needed && Glob.matches(Text.bytes(rule.getKey()), key)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  boolean readsAllKeys() {
+    return allKeys || (keys.getOrDefault("*", 0) & READ) != 0;
   }
 
   /** A pattern that a client subscribes to must be one of the allowed patterns, to the letter. */

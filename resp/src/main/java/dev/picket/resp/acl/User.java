@@ -21,9 +21,20 @@ public final class User {
   /**
    * Why a request is refused.
    *
-   * @param object the command's name, or the channel
+   * @param object the command's name, the key or the channel
    */
-  public record Denial(boolean ofChannel, String object) {}
+  public record Denial(Kind kind, String object) {
+    /** In the order in which they are checked. */
+    public enum Kind {
+      COMMAND,
+      KEY,
+      CHANNEL;
+
+      public String label() {
+        return Text.lower(name());
+      }
+    }
+  }
 
   private final String name;
   private final boolean allChannelsByDefault;
@@ -162,19 +173,34 @@ public final class User {
 
   /** Why the user may not make this request, unless some selector allows all of it. */
   public Optional<Denial> check(Guarded command, byte[][] request) {
-    byte[] refusedChannel = null;
+    Denial furthest = null;
     for (int i = 0; i < selectors.size(); i++) {
-      if (selectors.get(i).allowsCommand(command, request)) {
-        refusedChannel = firstRefusedChannel(selectors.get(i), command, request);
-        if (refusedChannel == null) {
-          return Optional.empty();
-        }
+      Denial denial = check(selectors.get(i), command, request);
+      if (denial == null) {
+        return Optional.empty();
+      }
+      if (furthest == null || denial.kind.compareTo(furthest.kind) > 0) {
+        furthest = denial;
       }
     }
-    return Optional.of(
-        refusedChannel == null
-            ? new Denial(false, command.fullName())
-            : new Denial(true, Text.of(refusedChannel)));
+    return Optional.ofNullable(furthest);
+  }
+
+  private static @Nullable Denial check(Selector selector, Guarded command, byte[][] request) {
+    if (!selector.allowsCommand(command, request)) {
+      return new Denial(Denial.Kind.COMMAND, command.fullName());
+    }
+    byte[] key = selector.firstRefusedKey(command, request);
+    if (key != null) {
+      return new Denial(Denial.Kind.KEY, Text.of(key));
+    }
+    byte[] channel = firstRefusedChannel(selector, command, request);
+    return channel == null ? null : new Denial(Denial.Kind.CHANNEL, Text.of(channel));
+  }
+
+  /** Whether a selector that allows the request may also read any key, as SORT's BY and GET do. */
+  public boolean hasAllKeys(Guarded command, byte[][] request) {
+    return selectors.stream().anyMatch(s -> s.readsAllKeys() && check(s, command, request) == null);
   }
 
   private static byte @Nullable [] firstRefusedChannel(

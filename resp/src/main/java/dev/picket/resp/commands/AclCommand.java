@@ -16,7 +16,7 @@ import dev.picket.resp.log.Level;
 import dev.picket.resp.server.Call;
 import dev.picket.resp.server.Command;
 import dev.picket.resp.server.CommandException;
-import dev.picket.resp.server.Deferred;
+import dev.picket.resp.server.FileJobs;
 import dev.picket.resp.server.Flag;
 import dev.picket.resp.server.Server;
 import java.io.IOException;
@@ -26,28 +26,12 @@ import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.Executor;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 
 /** ACL. */
 final class AclCommand {
   private static final int MAX_PASSWORD_BITS = 4096;
-  private static final int MAX_FILE_JOBS = 16;
 
-  /** One thread, started on demand, so that loads and saves happen in the order of asking. */
-  private final Executor files =
-      new ThreadPoolExecutor(
-          0,
-          1,
-          1,
-          TimeUnit.SECONDS,
-          new LinkedBlockingQueue<>(MAX_FILE_JOBS),
-          task -> new Thread(task, "picket-aclfile"),
-          (task, pool) -> {
-            throw new CommandException("ERR too many ACL file operations are waiting");
-          });
+  private final FileJobs files = new FileJobs("ACL file");
 
   private AclCommand() {}
 
@@ -163,9 +147,16 @@ final class AclCommand {
     if (denial.isEmpty() || command.has(Flag.NO_AUTH)) {
       call.reply().ok();
     } else {
-      String form = denial.get().ofChannel() ? "access the '%s' channel" : "run the '%s' command";
+      User.Denial.Kind kind = denial.get().kind();
+      String verb = kind == User.Denial.Kind.COMMAND ? "run" : "access";
       call.reply()
-          .bulk("This user has no permissions to " + form.replace("%s", denial.get().object()));
+          .bulk(
+              "This user has no permissions to "
+                  + verb
+                  + " the '"
+                  + denial.get().object()
+                  + "' "
+                  + kind.label());
     }
   }
 
@@ -201,7 +192,7 @@ final class AclCommand {
     for (AclLog.Entry entry : entries) {
       long ageMillis = call.server().loop().nowMillis() - entry.atMillis();
       out.map(7).bulk("count").integer(entry.count()).bulk("reason").bulk(entry.reason());
-      out.bulk("context").bulk("toplevel").bulk("object").bulk(entry.object());
+      out.bulk("context").bulk(entry.context()).bulk("object").bulk(entry.object());
       out.bulk("username").bulk(entry.user());
       out.bulk("age-seconds").decimal(BigDecimal.valueOf(ageMillis, 3).toPlainString());
       out.bulk("client-info").bulk(entry.client());
@@ -222,14 +213,14 @@ final class AclCommand {
   private void load(Call call) {
     Server server = call.server();
     AclFile file = file(server.acl());
-    Deferred reply = call.defer();
-    files.execute(
+    files.answer(
+        call,
         () -> {
           try {
             List<ConfigLine> lines = file.read();
-            reply.complete(out -> install(server, lines, out));
+            return out -> install(server, lines, out);
           } catch (AclException e) {
-            reply.complete(out -> out.error("ERR " + e.getMessage()));
+            return out -> out.error("ERR " + e.getMessage());
           }
         });
   }
@@ -248,19 +239,18 @@ final class AclCommand {
     Server server = call.server();
     AclFile file = file(server.acl());
     List<String> lines = descriptions(call);
-    Deferred reply = call.defer();
-    files.execute(
+    files.answer(
+        call,
         () -> {
           try {
             file.write(lines);
-            reply.complete(RespWriter::ok);
+            return RespWriter::ok;
           } catch (IOException e) {
             server.log().write(Level.WARNING, "Cannot save the ACL file " + file.path() + ": " + e);
-            reply.complete(
-                out ->
-                    out.error(
-                        "ERR There was an error trying to save the ACLs. Please check the server"
-                            + " logs for more information"));
+            return out ->
+                out.error(
+                    "ERR There was an error trying to save the ACLs. Please check the server"
+                        + " logs for more information");
           }
         });
   }

@@ -8,6 +8,7 @@ import dev.picket.resp.server.CommandException;
 import dev.picket.resp.server.Flag;
 import java.util.List;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** CLIENT. */
 final class ClientCommand {
@@ -15,7 +16,8 @@ final class ClientCommand {
 
   private ClientCommand() {}
 
-  static Command create() {
+  /** The unblocker is null on a server without data. */
+  static Command create(SharedCommands.@Nullable Unblocker unblocker) {
     List<Command> subcommands =
         List.of(
             open("id", 2, call -> call.reply().integer(call.client().id()))
@@ -41,9 +43,12 @@ final class ClientCommand {
                 .help("ON|OFF|SKIP", "Turn replies on, off, or off for the next command."),
             admin("no-evict", 3, ClientCommand::noEvict)
                 .help("ON|OFF", "Drop this connection last when memory is short."),
-            admin("unblock", -3, ClientCommand::unblock)
+            admin("unblock", -3, call -> unblock(call, unblocker))
                 .help("<id> [TIMEOUT|ERROR]", "Release a client from a blocking command."),
-            open("tracking", -3, ClientTracking::tracking)
+            open(
+                    "tracking",
+                    -3,
+                    unblocker == null ? ClientTracking::tracking : ClientTracking::refuse)
                 .help(
                     "ON|OFF [REDIRECT <id>] [BCAST] [PREFIX <prefix> ...] [OPTIN|OPTOUT] [NOLOOP]",
                     "Set up client-side caching of keys."),
@@ -235,15 +240,16 @@ final class ClientCommand {
     call.reply().ok();
   }
 
-  /** Only commands that wait for a key can be released, and there are none, so the count is 0. */
-  private static void unblock(Call call) {
+  private static void unblock(Call call, SharedCommands.@Nullable Unblocker unblocker) {
     if (call.size() > 4) {
       throw call.badSubcommandUse();
     }
     if (call.size() == 4 && !List.of("timeout", "error").contains(call.keyword(3))) {
       throw new CommandException("ERR CLIENT UNBLOCK reason should be TIMEOUT or ERROR");
     }
-    call.integer(2);
-    call.reply().integer(0);
+    Client client = call.server().clients().byId(call.integer(2)).orElse(null);
+    boolean withError = call.size() == 4 && call.keyword(3).equals("error");
+    boolean released = client != null && unblocker != null && unblocker.unblock(client, withError);
+    call.reply().integer(released ? 1 : 0);
   }
 }

@@ -18,6 +18,14 @@ final class ClientTracking {
 
   private ClientTracking() {}
 
+  /** Where there are keys, a client that was never told of changes would serve stale data. */
+  static void refuse(Call call) {
+    if (ClientCommand.choice(call, 2, "on", "off")) {
+      throw new CommandException("ERR the Picket store does not support client-side caching");
+    }
+    call.reply().ok();
+  }
+
   static void tracking(Call call) {
     long redirect = 0;
     Set<String> switches = new HashSet<>();

@@ -72,7 +72,14 @@ record Handshake(String mode, String version) {
     Optional<User> user = acl.authenticate(name, password);
     if (user.isEmpty()) {
       long now = call.server().loop().nowMillis();
-      acl.log().add("auth", call.text(0), name, now, call.client().describe());
+      acl.log()
+          .add(
+              "auth",
+              call.isNested() ? "multi" : "toplevel",
+              call.text(0),
+              name,
+              now,
+              call.client().describe());
       throw new CommandException("WRONGPASS invalid username-password pair or user is disabled.");
     }
     call.client().logIn(user.get());

@@ -11,6 +11,8 @@ import dev.picket.resp.text.Glob;
 import dev.picket.resp.text.Text;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Predicate;
 
@@ -20,6 +22,25 @@ final class Introspection {
 
   /** A short name asks for a long reply, which is built before any limit on output applies. */
   private static final int MAX_NAMES = 1024;
+
+  private static final Map<Category, String> GROUPS =
+      Map.of(
+          Category.CONNECTION,
+          "connection",
+          Category.KEYSPACE,
+          "generic",
+          Category.STRING,
+          "string",
+          Category.HASH,
+          "hash",
+          Category.LIST,
+          "list",
+          Category.SET,
+          "set",
+          Category.SORTEDSET,
+          "sorted-set",
+          Category.TRANSACTION,
+          "transactions");
 
   private Introspection() {}
 
@@ -40,9 +61,9 @@ final class Introspection {
                     Command.of("list", -2, Introspection::list)
                         .withTips(UNORDERED)
                         .help("[FILTERBY MODULE|ACLCAT|PATTERN <value>]", "Name the commands."),
-                    Command.of("getkeys", -4, Introspection::keys)
+                    Command.of("getkeys", -4, call -> CommandKeys.answer(call, false))
                         .help("<command> <argument> ...", "Pick out the keys of a request."),
-                    Command.of("getkeysandflags", -4, Introspection::keys)
+                    Command.of("getkeysandflags", -4, call -> CommandKeys.answer(call, true))
                         .help("<command> <argument> ...", "The same, with how each is used.")));
     command.allSubcommands().forEach(Introspection::classify);
     classify(command);
@@ -86,13 +107,19 @@ final class Introspection {
     RespWriter out = call.reply();
     List<Flag> flags =
         Arrays.stream(Flag.values()).filter(f -> f.listed() && command.has(f)).toList();
-    out.array(10).bulk(command.fullName()).integer(command.arity()).set(flags.size());
+    out.array(10).bulk(command.fullName()).integer(command.arity());
+    boolean movable = CommandKeys.areMovable(command);
+    out.set(flags.size() + (movable ? 1 : 0));
     flags.forEach(flag -> out.status(Text.lower(flag.name())));
-    out.integer(0).integer(0).integer(0).set(command.categories().size());
+    if (movable) {
+      out.status("movablekeys");
+    }
+    CommandKeys.describePositions(command, out);
+    out.set(command.categories().size());
     command.categories().forEach(category -> out.status("@" + category.label()));
     out.set(command.tips().size());
     command.tips().forEach(out::bulk);
-    out.set(0);
+    CommandKeys.describeSpecs(command, out);
     if (command.hasSubcommands()) {
       describeAll(command.allSubcommands(), call);
     } else {
@@ -107,16 +134,21 @@ final class Introspection {
   private static void document(List<Command> commands, RespWriter out) {
     out.map(commands.size());
     for (Command command : commands) {
-      String group =
-          command.has(Flag.PUBSUB)
-              ? "pubsub"
-              : command.categories().contains(Category.CONNECTION) ? "connection" : "server";
       out.bulk(command.fullName()).map(command.hasSubcommands() ? 3 : 2);
-      out.bulk("summary").bulk(command.summary()).bulk("group").bulk(group);
+      out.bulk("summary").bulk(command.summary()).bulk("group").bulk(group(command));
       if (command.hasSubcommands()) {
         document(command.allSubcommands(), out.bulk("subcommands"));
       }
     }
+  }
+
+  private static String group(Command command) {
+    if (command.has(Flag.PUBSUB)) {
+      return "pubsub";
+    }
+    List<String> groups =
+        command.categories().stream().map(GROUPS::get).filter(Objects::nonNull).toList();
+    return groups.isEmpty() ? "server" : groups.size() == 1 ? groups.get(0) : "generic";
   }
 
   private static void list(Call call) {
@@ -140,12 +172,5 @@ final class Introspection {
   static void listNames(Call call, Predicate<Command> wanted) {
     List<Command> all = call.server().commands().all();
     call.reply().bulks(all.stream().filter(wanted).map(Command::fullName).toList());
-  }
-
-  private static void keys(Call call) {
-    throw new CommandException(
-        call.server().commands().find(call.args(2)) == null
-            ? "ERR Invalid command specified"
-            : "ERR The command has no key arguments");
   }
 }

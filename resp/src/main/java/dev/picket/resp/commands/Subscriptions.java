@@ -4,11 +4,13 @@ import dev.picket.resp.server.Call;
 import dev.picket.resp.server.Command;
 import dev.picket.resp.server.CommandException;
 import dev.picket.resp.server.Flag;
+import dev.picket.resp.server.KeySpec;
+import dev.picket.resp.server.KeyUse;
 import dev.picket.resp.server.PubSub;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** SUBSCRIBE, PSUBSCRIBE and their opposites. */
+/** SUBSCRIBE, PSUBSCRIBE, SSUBSCRIBE and their opposites. */
 final class Subscriptions {
   private static final int MAX_PER_CLIENT = 10_000;
 
@@ -29,6 +31,28 @@ final class Subscriptions {
             .help("[<channel> ...]", "Stop listening to these channels, or to all."),
         command("punsubscribe", -1, call -> unsubscribe(call, call.server().pubSub().patterns()))
             .help("[<pattern> ...]", "Stop listening to these globs, or to all."));
+  }
+
+  static List<Command> shardCommands() {
+    KeySpec channels = KeySpec.range(1, -1, 1, KeyUse.NOT_KEY);
+    return List.of(
+        command("ssubscribe", -2, Subscriptions::subscribeToShards)
+            .keys(channels)
+            .checking(Command.Channels.ALL)
+            .help("<channel> ...", "Listen to shard channels."),
+        command(
+                "sunsubscribe",
+                -1,
+                call -> unsubscribe(call, call.server().pubSub().shardChannels()))
+            .keys(channels)
+            .help("[<channel> ...]", "Stop listening to these shard channels, or to all."));
+  }
+
+  private static void subscribeToShards(Call call) {
+    if (call.isNested()) {
+      throw new CommandException("ERR SSUBSCRIBE isn't allowed for a DENY BLOCKING client");
+    }
+    subscribe(call, call.server().pubSub().shardChannels());
   }
 
   private static Command command(String name, int arity, Command.Handler handler) {
@@ -53,7 +77,7 @@ final class Subscriptions {
     }
     for (String name : call.texts(1)) {
       topics.subscribe(call.client(), name);
-      confirm(call, name);
+      confirm(call, topics, name);
     }
   }
 
@@ -61,15 +85,17 @@ final class Subscriptions {
     List<String> names = call.size() > 1 ? call.texts(1) : topics.of(call.client());
     for (String name : names) {
       topics.unsubscribe(call.client(), name);
-      confirm(call, name);
+      confirm(call, topics, name);
     }
     if (names.isEmpty()) {
-      confirm(call, null);
+      confirm(call, topics, null);
     }
   }
 
-  private static void confirm(Call call, @Nullable String name) {
+  private static void confirm(Call call, PubSub.Topics topics, @Nullable String name) {
     call.reply().push(3).bulk(call.command().fullName()).bulk(name);
-    call.reply().integer(call.client().subscriptions());
+    PubSub.Topics shards = call.server().pubSub().shardChannels();
+    int sharded = shards.countOf(call.client());
+    call.reply().integer(topics == shards ? sharded : call.client().subscriptions() - sharded);
   }
 }

@@ -7,6 +7,7 @@ public final class Call extends Arguments {
   private final Server server;
   private final Client client;
   private final Command command;
+  private boolean nested;
 
   Call(Server server, Client client, Command command, byte[][] words) {
     super(words);
@@ -45,7 +46,7 @@ public final class Call extends Arguments {
   /** Throws the ACL's refusal, if there is one. Rights may have changed since it was queued. */
   public void checkPermission() {
     if (!command.has(Flag.NO_AUTH)) {
-      server.dispatcher().checkPermission(client, command, words());
+      server.dispatcher().checkPermission(client, command, words(), nested);
     }
   }
 
@@ -61,6 +62,13 @@ public final class Call extends Arguments {
 
   /** The same client's request for another command, as when a transaction runs its queue. */
   public Call with(Command other, byte[][] otherWords) {
-    return new Call(server, client, other, otherWords);
+    Call inner = new Call(server, client, other, otherWords);
+    inner.nested = true;
+    return inner;
+  }
+
+  /** Whether its reply is part of another's, and so cannot be deferred. */
+  public boolean isNested() {
+    return nested;
   }
 }

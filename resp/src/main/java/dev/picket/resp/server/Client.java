@@ -29,6 +29,7 @@ public final class Client {
 
   final Set<String> channels = new LinkedHashSet<>();
   final Set<String> patterns = new LinkedHashSet<>();
+  final Set<String> shardChannels = new LinkedHashSet<>();
   long subscriptionBytes;
   long activeAtMillis;
   User user;
@@ -73,6 +74,11 @@ public final class Client {
     return connection.endpoints().local();
   }
 
+  /** Whether it came over loopback or a Unix socket. */
+  public boolean isLocal() {
+    return connection.endpoints().loopback();
+  }
+
   public long ageSeconds() {
     return (server.loop().nowMillis() - connectedAtMillis) / 1000;
   }
@@ -113,6 +119,18 @@ public final class Client {
   public void logIn(User user) {
     this.user = user;
     authenticated = true;
+  }
+
+  /** Undoes what the client has set up, its login included. */
+  public void reset() {
+    server.pubSub().forget(this);
+    user = server.acl().defaultUser();
+    authenticated = user.enabled() && user.acceptsAnyPassword();
+    resp3 = false;
+    name = "";
+    noEvict = false;
+    replies = Replies.ON;
+    tracking = null;
   }
 
   public boolean resp3() {
@@ -173,7 +191,7 @@ public final class Client {
   }
 
   public int subscriptions() {
-    return channels.size() + patterns.size();
+    return channels.size() + patterns.size() + shardChannels.size();
   }
 
   /** Disconnects the client; after the reply, if it is the one whose command is running. */
@@ -217,7 +235,7 @@ public final class Client {
         "db=" + (attachment == null ? 0 : attachment.database()),
         "sub=" + channels.size(),
         "psub=" + patterns.size(),
-        "ssub=0",
+        "ssub=" + shardChannels.size(),
         "multi=" + (attachment == null ? -1 : attachment.queuedCommands()),
         "qbuf=" + input,
         "qbuf-free=0 argv-mem=0 multi-mem=0 rbs=0 rbp=0 obl=0 oll=0",

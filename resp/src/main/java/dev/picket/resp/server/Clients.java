@@ -41,7 +41,7 @@ public final class Clients {
   private final Server server;
   private final ServerOptions options;
   private final long budgetBytes;
-  private final int maxClients;
+  private final long room;
   private final Map<Long, Client> byId = new LinkedHashMap<>();
   private long lastId;
   private long connectionBytes;
@@ -56,8 +56,7 @@ public final class Clients {
     this.budgetBytes = heapBytes / 4;
     long descriptors = descriptorLimit();
     long spare = descriptors - Math.min(descriptors / 2, RESERVED_DESCRIPTORS);
-    this.maxClients =
-        (int) Math.min(options.maxClients, Math.min(spare, budgetBytes / PLAIN_CONNECTION_BYTES));
+    this.room = Math.min(spare, budgetBytes / PLAIN_CONNECTION_BYTES);
   }
 
   /** Clients must leave descriptors for outgoing links and files. */
@@ -78,7 +77,7 @@ public final class Clients {
   void admit(Channel channel, boolean tls) {
     int cost = tls ? TLS_CONNECTION_BYTES : PLAIN_CONNECTION_BYTES;
     Endpoints endpoints = Endpoints.of(channel);
-    if (byId.size() >= maxClients || connectionBytes + cost > budgetBytes) {
+    if (byId.size() >= maxClients() || connectionBytes + cost > budgetBytes) {
       refuse(channel, tls, "ERR max number of clients reached");
     } else if (options.protectedMode
         && !endpoints.loopback()
@@ -183,6 +182,7 @@ public final class Clients {
       current.ifPresent(user -> client.user = user);
       if (current.isEmpty()
           || !client.channels.stream().allMatch(name -> client.user.mayListenTo(name, false))
+          || !client.shardChannels.stream().allMatch(name -> client.user.mayListenTo(name, false))
           || !client.patterns.stream().allMatch(name -> client.user.mayListenTo(name, true))) {
         client.kill();
       }
@@ -207,8 +207,9 @@ public final class Clients {
     return Optional.ofNullable(byId.get(id));
   }
 
-  int maxClients() {
-    return maxClients;
+  /** The setting, or less if the heap or the limit on open files has no room for so many. */
+  public int maxClients() {
+    return (int) Math.min(options.maxClients, room);
   }
 
   long maxQueryBytes() {

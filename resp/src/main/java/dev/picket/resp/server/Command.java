@@ -199,6 +199,23 @@ public final class Command implements Guarded {
   }
 
   @Override
+  public byte @Nullable [] firstRefusedKey(byte[][] request, KeyRule rule) {
+    List<byte[]> refused = new ArrayList<>();
+    for (KeySpec spec : keySpecs) {
+      spec.find(
+          request,
+          (key, use) -> {
+            if (refused.isEmpty()
+                && use != KeyUse.NOT_KEY
+                && !rule.allows(key, use.reads, use.writes)) {
+              refused.add(key);
+            }
+          });
+    }
+    return refused.isEmpty() ? null : refused.get(0);
+  }
+
+  @Override
   public List<byte[]> channels(byte[][] request) {
     return channels == Channels.NONE
         ? List.of()

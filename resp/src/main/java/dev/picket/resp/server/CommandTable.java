@@ -30,6 +30,12 @@ public final class CommandTable implements Guarded.Catalog {
     available.add(command);
   }
 
+  /** Adds a command that ACL rules and renames may name, but that COMMAND does not list. */
+  public void addUnlisted(Command command) {
+    add(command);
+    available.remove(command);
+  }
+
   void rename(ServerOptions.Rename rename) throws ConfigException {
     Command command = index.remove(rename.from());
     if (command == null) {

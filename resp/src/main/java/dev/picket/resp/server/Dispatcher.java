@@ -81,7 +81,7 @@ final class Dispatcher {
       if (!client.isAuthenticated()) {
         throw new CommandException("NOAUTH Authentication required.");
       }
-      checkPermission(client, command, request);
+      checkPermission(client, command, request, false);
     }
     if (client.subscriptions() > 0 && !client.resp3() && !command.has(Flag.WHILE_SUBSCRIBED)) {
       throw new CommandException(
@@ -92,22 +92,42 @@ final class Dispatcher {
     }
   }
 
-  void checkPermission(Client client, Command command, byte[][] request) {
+  void checkPermission(Client client, Command command, byte[][] request, boolean queued) {
     Optional<User.Denial> denial = client.user.check(command, request);
     if (denial.isPresent()) {
-      throw deny(client, denial.get());
+      throw deny(client, denial.get(), queued);
     }
   }
 
-  private CommandException deny(Client client, User.Denial denial) {
-    String reason = denial.ofChannel() ? "channel" : "command";
+  private CommandException deny(Client client, User.Denial denial, boolean queued) {
+    Service.Attachment attachment = client.attachment();
+    boolean inTransaction = queued || (attachment != null && attachment.queuedCommands() >= 0);
     long now = server.loop().nowMillis();
-    server.acl().log().add(reason, denial.object(), client.user.name(), now, client.describe());
+    server
+        .acl()
+        .log()
+        .add(
+            denial.kind().label(),
+            inTransaction ? "multi" : "toplevel",
+            denial.object(),
+            client.user.name(),
+            now,
+            client.describe());
+    if (queued) {
+      return new CommandException(
+          "NOPERM ACLs rules changed between the moment the transaction was accumulated and the"
+              + " EXEC call. This command is no longer allowed for the following reason: no permission to "
+              + switch (denial.kind()) {
+                case COMMAND -> "execute the command or subcommand";
+                case KEY -> "touch the specified keys";
+                case CHANNEL -> "access one of the channels used as arguments";
+              });
+    }
     return new CommandException(
         "NOPERM this user has no permissions to "
-            + (denial.ofChannel()
-                ? "access one of the channels used as arguments"
-                : "run the '" + denial.object() + "' command"));
+            + (denial.kind() == User.Denial.Kind.COMMAND
+                ? "run the '" + denial.object() + "' command"
+                : "access one of the " + denial.kind().label() + "s used as arguments"));
   }
 
   /** A web page can make a browser post to this port, and the body would then run as commands. */

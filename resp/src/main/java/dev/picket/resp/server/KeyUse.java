@@ -23,12 +23,18 @@ public enum KeyUse {
   /** Sets a value where there is none, as SETNX does. */
   CREATE("OW", "insert"),
   /** Removes the key, as DEL does. */
-  REMOVE("RM", "delete");
+  REMOVE("RM", "delete"),
+  /** Is routed like a key, but is a shard channel. */
+  NOT_KEY("not_key");
 
   private final String labels;
+  final boolean reads;
+  final boolean writes;
 
   KeyUse(String... labels) {
     this.labels = String.join(" ", labels);
+    this.reads = this.labels.contains("access");
+    this.writes = this.labels.matches("(RW|OW|RM).*(update|insert|delete)");
   }
 
   public List<String> labels() {

@@ -15,6 +15,7 @@ public final class Pause {
   private Loop.@Nullable Timer timer;
   private long endMillis;
   private boolean all;
+  private int holders;
   private Runnable beforeStart = () -> {};
   private Runnable afterEnd = () -> {};
 
@@ -46,18 +47,36 @@ public final class Pause {
     timer = null;
     all = false;
     endMillis = 0;
+    resume();
+  }
+
+  /** Pauses writes for the server's own reasons until {@link #release}, whatever clients ask. */
+  public void hold() {
+    beforeStart.run();
+    holders++;
+  }
+
+  public void release() {
+    holders--;
+    resume();
+  }
+
+  /** Those who are still held back come to wait again. */
+  private void resume() {
     List.copyOf(waiting).forEach(Connection::resumeSoon);
     waiting.clear();
-    afterEnd.run();
+    if (!isActive()) {
+      afterEnd.run();
+    }
   }
 
   /** Whether writes are held back, as they are by either kind of pause. */
   public boolean isActive() {
-    return timer != null;
+    return timer != null || holders > 0;
   }
 
   boolean holds(Call call, Service service) {
-    return timer != null
+    return isActive()
         && (all || service.mayReplicate(call))
         && !call.command().has(Flag.PEER)
         && call.client().downstream == null;

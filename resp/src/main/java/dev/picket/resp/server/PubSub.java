@@ -17,6 +17,7 @@ public final class PubSub {
 
   private final Topics channels = new Topics(client -> client.channels);
   private final Topics patterns = new Topics(client -> client.patterns);
+  private final Topics shardChannels = new Topics(client -> client.shardChannels);
 
   PubSub() {}
 
@@ -26,6 +27,18 @@ public final class PubSub {
 
   public Topics patterns() {
     return patterns;
+  }
+
+  /** The channels of SSUBSCRIBE, which are apart from the others and which no pattern matches. */
+  public Topics shardChannels() {
+    return shardChannels;
+  }
+
+  public int publishToShard(byte[] channel, byte[] message) {
+    Set<Client> clients = shardChannels.listeners.get(Text.of(channel));
+    return clients == null
+        ? 0
+        : deliver(clients, new RespWriter().array(3).bulk("smessage"), channel, message);
   }
 
   public int publish(String channel, String message) {
@@ -62,8 +75,9 @@ public final class PubSub {
   }
 
   void forget(Client client) {
-    channels.of(client).forEach(name -> channels.unsubscribe(client, name));
-    patterns.of(client).forEach(name -> patterns.unsubscribe(client, name));
+    for (Topics topics : List.of(channels, patterns, shardChannels)) {
+      topics.of(client).forEach(name -> topics.unsubscribe(client, name));
+    }
   }
 
   /** The subscriptions of one kind: to channels, or to patterns. */
@@ -97,7 +111,20 @@ public final class PubSub {
       return List.copyOf(own.apply(client));
     }
 
-    int count() {
+    public int countOf(Client client) {
+      return own.apply(client).size();
+    }
+
+    /** Those that somebody listens to. */
+    public List<String> names() {
+      return List.copyOf(listeners.keySet());
+    }
+
+    public int listenersOf(String name) {
+      return listeners.getOrDefault(name, Set.of()).size();
+    }
+
+    public int count() {
       return listeners.size();
     }
 

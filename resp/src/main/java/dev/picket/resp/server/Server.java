@@ -34,13 +34,13 @@ public final class Server {
   private final CommandTable commands = new CommandTable();
   private final RespWriter replies = new RespWriter();
   private final PubSub pubSub = new PubSub();
-  private final Stats stats = new Stats();
   private final HeldReplies heldReplies = new HeldReplies();
   private final AccessControl acl;
   private final Pause pause;
   private final Dispatcher dispatcher;
   private final Clients clients;
   private final Listener listener;
+  private Stats stats = new Stats();
   private Service service = new Service() {};
   private Loop.@Nullable Timer ticker;
 
@@ -137,6 +137,17 @@ public final class Server {
   /** The fields of INFO's Clients and Stats sections that this class counts, by name. */
   public Map<String, String> info() {
     return stats.fields(clients, pubSub);
+  }
+
+  public void resetStats() {
+    stats = new Stats();
+  }
+
+  /** Puts changed {@code tls-*} options into force, if TLS is in use. This reads their files. */
+  public void reloadTls() throws ConfigException {
+    if (tls != null) {
+      tls.reconfigure(options.tls());
+    }
   }
 
   /** Has every request pass through the service. Call it before {@link #start}. */

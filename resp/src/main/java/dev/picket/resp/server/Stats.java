@@ -52,6 +52,7 @@ final class Stats {
     fields.put("evicted_clients", evictedClients);
     fields.put("pubsub_channels", pubSub.channels().count());
     fields.put("pubsub_patterns", pubSub.patterns().count());
+    fields.put("pubsubshard_channels", pubSub.shardChannels().count());
     fields.put("total_error_replies", errorReplies);
     fields.put("total_reads_processed", reads);
     fields.put("total_writes_processed", writes);

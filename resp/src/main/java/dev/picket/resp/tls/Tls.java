@@ -29,13 +29,13 @@ public final class Tls {
   private static final long HANDSHAKE_TIMEOUT_MILLIS = 10_000;
   private static final String KEEPING = "Keeping the previous TLS certificates. ";
 
-  private final TlsOptions options;
   private final Path dir;
   private final Log log;
   private final ExecutorService incoming = thread("picket-tls-in");
   private final ExecutorService outgoing = thread("picket-tls-out");
   private final ScheduledExecutorService watcher = thread("picket-tls-renewal");
   private volatile Contexts contexts;
+  private TlsOptions options;
   private List<Integer> triedFiles;
 
   /** A renewal that loads but is outside its dates, perhaps only because the clocks differ. */
@@ -53,7 +53,7 @@ public final class Tls {
   public static Tls load(TlsOptions options, Path dir, Log log) throws ConfigException {
     // Redis does not renegotiate, and a client that does could keep the server busy for free.
     System.getProperties().putIfAbsent("jdk.tls.rejectClientInitiatedRenegotiation", "true");
-    Tls tls = new Tls(options, dir, log);
+    Tls tls = new Tls(options.copy(), dir, log);
     invalidity(tls.contexts).ifPresent(problem -> log.write(Level.WARNING, problem));
     var unused =
         tls.watcher.scheduleWithFixedDelay(
@@ -83,7 +83,17 @@ public final class Tls {
     return handler;
   }
 
-  private void renew() {
+  /** Reads the files that the options name now. If that fails, nothing changes. */
+  public synchronized void reconfigure(TlsOptions changed) throws ConfigException {
+    TlsOptions copy = changed.copy();
+    contexts = new Contexts(copy, dir);
+    options = copy;
+    waiting = null;
+    triedFiles = fingerprint();
+    invalidity(contexts).ifPresent(problem -> log.write(Level.WARNING, problem));
+  }
+
+  private synchronized void renew() {
     List<Integer> files = fingerprint();
     boolean changed = !files.equals(triedFiles);
     if (!changed && waiting == null) {

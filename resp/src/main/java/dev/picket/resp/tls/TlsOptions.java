@@ -43,6 +43,26 @@ public final class TlsOptions {
     directives.yesNo("tls-replication", value -> replication = value);
   }
 
+  /** For other threads, since these options may change. */
+  TlsOptions copy() {
+    TlsOptions copy = new TlsOptions(new Directives());
+    copy.certFile = certFile;
+    copy.keyFile = keyFile;
+    copy.keyPassword = keyPassword;
+    copy.clientCertFile = clientCertFile;
+    copy.clientKeyFile = clientKeyFile;
+    copy.clientKeyPassword = clientKeyPassword;
+    copy.caFile = caFile;
+    copy.caDir = caDir;
+    copy.authClients = authClients;
+    copy.protocols = protocols;
+    copy.ciphers = ciphers;
+    copy.cipherSuites = cipherSuites;
+    copy.preferServerCiphers = preferServerCiphers;
+    copy.replication = replication;
+    return copy;
+  }
+
   /** Whether outgoing links use TLS. */
   public boolean replication() {
     return replication;
