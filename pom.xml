@@ -19,6 +19,7 @@
     <module>sentinel</module>
     <module>store</module>
     <module>cli</module>
+    <module>packaging</module>
     <module>tests</module>
   </modules>
 

@@ -13,6 +13,14 @@
   <description>Tests that start real processes and see them from outside</description>
 
   <dependencies>
+    <!-- Only so that the packages are built before they are tested. -->
+    <dependency>
+      <groupId>dev.picket</groupId>
+      <artifactId>picket-packaging</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <scope>test</scope>
+    </dependency>
     <dependency>
       <groupId>dev.picket</groupId>
       <artifactId>picket-cli</artifactId>

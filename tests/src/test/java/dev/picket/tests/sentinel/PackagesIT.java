@@ -1,0 +1,88 @@
+package dev.picket.tests.sentinel;
+
+import static dev.picket.tests.sentinel.Runner.command;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.picket.tests.fixture.Fleet;
+import dev.picket.tests.fixture.Program;
+import dev.picket.tests.fixture.Sentinel;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** Unpacks what the build has packaged, away from the checkout, and runs it. */
+class PackagesIT {
+  @RegisterExtension final Fleet fleet = new Fleet();
+
+  private static Path built(String suffix) throws IOException {
+    try (Stream<Path> files = Files.list(Fleet.ROOT.resolve("packaging/target"))) {
+      return files.filter(file -> file.toString().endsWith(suffix)).findAny().orElseThrow();
+    }
+  }
+
+  private String succeed(Object... words) {
+    Program program = Runner.run(fleet, command(words));
+    assertThat(program.exitCode()).as(program::output).isZero();
+    return program.output();
+  }
+
+  @Test
+  void theArchiveRunsThroughALinkAndCarriesItsNotices() throws Exception {
+    Path root = Files.createDirectory(fleet.dir().resolve("a folder"));
+    succeed("tar", "-xzf", built(".tar.gz"), "--strip-components=1", "-C", root);
+    Path link = Files.createSymbolicLink(fleet.dir().resolve("picket"), root.resolve("bin/picket"));
+    Sentinel sentinel = fleet.sentinel(Sentinel.Kind.PICKET);
+
+    Runner.serve(fleet, sentinel, command(link, sentinel.configFile()));
+
+    assertThat(
+            succeed(link, "history", "-h", sentinel.realAddress().getHost(), "-p", sentinel.port()))
+        .isEqualTo("No failover is on record.\n");
+    assertThat(root.resolve("cache/picket.jsa")).exists();
+    assertThat(root.resolve("licenses/THIRD-PARTY.txt"))
+        .content()
+        .contains("Vert.x", "Ratis", "Jedis", "picocli");
+    try (Stream<Path> files = Files.walk(root.resolve("licenses"))) {
+      assertThat(files.map(Path::toString))
+          .anyMatch(name -> name.matches(".*/ratis-server-.*/NOTICE"));
+    }
+  }
+
+  @Test
+  void theDebianPackageRunsItsUnitsCommandOnItsOwnFile() throws Exception {
+    Path root = fleet.dir().resolve("root");
+    succeed("dpkg", "-x", built(".deb"), root);
+    // With nowhere to put a class archive, as for a user who did not install it.
+    Files.delete(root.resolve("var/cache/picket"));
+    assertThat(succeed(root.resolve("usr/bin/picket"), "--version"))
+        .matches("Picket \\d+\\.\\d+\\.\\d+\n");
+
+    Sentinel sentinel = fleet.sentinel(Sentinel.Kind.PICKET);
+    Path file = root.resolve("etc/picket/sentinel.conf");
+    Files.writeString(file, Files.readString(file).replace("dir /var/lib/picket", "dir ."));
+    List<Object> words = unitCommand(root, "picket.service");
+    words.addAll(List.of("--bind", sentinel.realAddress().getHost(), "--port", sentinel.port()));
+    Program service = Runner.serve(fleet, sentinel, command(words.toArray()));
+    service.signal("TERM");
+    assertThat(service.exitCode()).isZero();
+    assertThat(root.resolve("usr/share/doc/picket/licenses/THIRD-PARTY.txt")).isNotEmptyFile();
+  }
+
+  /** The unit's ExecStart, with its paths moved under the root. */
+  private static List<Object> unitCommand(Path root, String unit) throws IOException {
+    List<String> lines = Files.readAllLines(root.resolve("lib/systemd/system").resolve(unit));
+    assertThat(lines).contains("Type=notify").noneMatch(line -> line.startsWith("MemoryDeny"));
+    String start =
+        lines.stream().filter(line -> line.startsWith("ExecStart=")).findAny().orElseThrow();
+    List<Object> words = new ArrayList<>();
+    for (String word : start.substring("ExecStart=".length()).split(" ", -1)) {
+      words.add(word.startsWith("/") ? root + word : word);
+    }
+    return words;
+  }
+}
