@@ -80,7 +80,7 @@
             </goals>
             <configuration>
               <descriptors>
-                <descriptor>assembly.xml</descriptor>
+                <descriptor>src/main/assembly.xml</descriptor>
               </descriptors>
               <finalName>picket-${project.version}</finalName>
               <appendAssemblyId>false</appendAssemblyId>
