@@ -2,6 +2,7 @@ package dev.picket.failover;
 
 import dev.picket.monitor.Configuration;
 import dev.picket.monitor.EventType;
+import dev.picket.monitor.Kinship;
 import dev.picket.monitor.Server;
 import dev.picket.monitor.ServerInfo;
 import dev.picket.monitor.Watch;
@@ -46,16 +47,19 @@ final class Corrections {
     }
     Journal journal = standing.canCommit() ? standing.log() : local;
     MasterRecord record = journal.record();
-    if (record == null || !watch.isHealthy()) {
+    if (record == null || !watch.canLead()) {
       strays.values().forEach(stray -> stray.dueSince = 0);
       return;
     }
+    strays.keySet().retainAll(watch.replicas());
     long now = watch.context().now();
     for (Server replica : watch.replicas()) {
       ServerInfo info = replica.infoSince(watch.masterSince());
       if (info == null || replica.followsMaster() || !replica.isResponsive()) {
         strays.remove(replica);
-      } else if (replica.link().isOpen() && isDue(replica, info, record)) {
+      } else if (replica.link().isOpen()
+          && replica.kinship().mayBeReconfigured()
+          && isDue(replica, info, record)) {
         Stray stray = strays.computeIfAbsent(replica, found -> new Stray());
         stray.dueSince = stray.dueSince == 0 ? now : stray.dueSince;
         if (now >= Math.max(stray.notBefore, stray.dueSince + standing.waitMillis(""))) {
@@ -102,6 +106,7 @@ final class Corrections {
               || seen == null
               || !master.isMaster()
               || master.loading()
+              || watch.master().kinshipBy(master) != Kinship.MEMBER
               || !Objects.equals(info.upstream(), seen.upstream())) {
             replica.refreshInfo();
             stop();

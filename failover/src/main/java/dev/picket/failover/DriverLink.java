@@ -82,6 +82,12 @@ final class DriverLink implements Dialer.Listener {
     }
   }
 
+  /** Gives the server up as if it had not answered. */
+  void leaveAlone() {
+    close();
+    alive = false;
+  }
+
   /** Ends the opening: a link that is not ready by now is given up. */
   void putToUse() {
     if (isSettled()) {
@@ -125,6 +131,8 @@ final class DriverLink implements Dialer.Listener {
   }
 
   void promote() {
+    // It saves its role, and may come back as a master that cannot show its history.
+    watch.pedigree().addMaster(server.address());
     freezeSent = false;
     changeRole("NO", "ONE");
     dropClients();

@@ -1,5 +1,6 @@
 package dev.picket.failover;
 
+import dev.picket.monitor.Kinship;
 import dev.picket.monitor.Server;
 import dev.picket.monitor.ServerInfo;
 import dev.picket.monitor.Watch;
@@ -58,6 +59,7 @@ final class DriverLinks {
             () -> {
               links.forEach(DriverLink::putToUse);
               dropAliases();
+              dropStrangers();
               then.run();
             });
     patience.stream().distinct().forEach(ms -> watch.monitor().awake().after(ms, this::recheck));
@@ -74,6 +76,21 @@ final class DriverLinks {
         link.close();
         links.remove(link);
         byServer.put(link.server(), first);
+      }
+    }
+  }
+
+  /** Every role change goes over these links, so this is what keeps it from a stranger. */
+  private void dropStrangers() {
+    for (DriverLink link : List.copyOf(links)) {
+      ServerInfo info = link.info();
+      Kinship kinship = info == null ? link.server().kinship() : link.server().kinshipBy(info);
+      if (link.equals(master) ? kinship.isStranger() : !kinship.mayBeReconfigured()) {
+        link.leaveAlone();
+      }
+      if (kinship.isStranger() && !link.equals(master)) {
+        links.remove(link);
+        byServer.values().removeIf(link::equals);
       }
     }
   }

@@ -12,7 +12,7 @@ final class EpochConflict {
 
   private final Watch watch;
   private final Standing standing;
-  private long noticedEpoch;
+  private long noticedEpoch = -1;
   private long notBefore;
 
   EpochConflict(Watch watch, Standing standing) {
@@ -23,7 +23,10 @@ final class EpochConflict {
   void review() {
     Address rival = watch.rival();
     MasterRecord committed = standing.log().committed();
-    if (rival == null || committed == null || !standing.canCommit()) {
+    if (rival == null
+        || committed == null
+        || !standing.canCommit()
+        || (watch.configEpoch() == 0 && !watch.canLead())) {
       return;
     }
     long now = watch.context().now();
@@ -41,7 +44,9 @@ final class EpochConflict {
     long shared = watch.configEpoch();
     Address own = watch.master().announced();
     Address lower = own.compareTo(rival) < 0 ? own : rival;
-    Address winner = committed.configEpoch() == shared ? committed.master() : lower;
+    Address settled = committed.configEpoch() == shared ? committed.master() : lower;
+    // At epoch 0 the rival is a replica of ours that a stock sentinel was pointed at.
+    Address winner = shared == 0 ? own : settled;
     Address loser = watch.isMaster(winner) ? rival : own;
     long epoch = Math.max(watch.monitor().currentEpoch(), committed.lastEpoch()) + 1;
     watch.discover(loser);
@@ -53,7 +58,9 @@ final class EpochConflict {
                     && record.configEpoch() == shared
                     && record.lastEpoch() < epoch,
             record ->
-                record.withConfiguration(new Configuration(winner, epoch)).withOwed(List.of(loser)),
+                record
+                    .withConfiguration(new Configuration(winner, epoch))
+                    .withOwed(shared == 0 ? List.of() : List.of(loser)),
             result -> {
               if (result == Journal.Result.WRITTEN) {
                 watch.emit(

@@ -1,6 +1,7 @@
 package dev.picket.failover;
 
 import dev.picket.monitor.EventType;
+import dev.picket.monitor.Kinship;
 import dev.picket.monitor.Peer;
 import dev.picket.monitor.Server;
 import dev.picket.monitor.ServerInfo;
@@ -77,6 +78,9 @@ final class Fence {
     if (info != null && !info.isMaster()) {
       return "it is a replica now";
     }
+    if (server.kinship().isStranger()) {
+      return "another server has its address";
+    }
     if (!watch.settings().fenceWhenIsolated || !server.equals(watch.server(server.address()))) {
       return "fencing is off";
     }
@@ -104,7 +108,7 @@ final class Fence {
 
   private boolean hasLostReplicas(long since) {
     ServerInfo master = watch.master().infoSince(since);
-    if (master == null || !master.isMaster()) {
+    if (master == null || !master.isMaster() || watch.master().kinship() != Kinship.MEMBER) {
       return false;
     }
     List<Server> eligible =

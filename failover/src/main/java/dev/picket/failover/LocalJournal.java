@@ -19,7 +19,9 @@ final class LocalJournal implements Journal {
 
   @Override
   public MasterRecord record() {
-    if (record.configEpoch() < watch.latest().epoch()) {
+    // At epoch 0, following replication moves the master without a new epoch.
+    if (record.configEpoch() < watch.latest().epoch()
+        || (record.configEpoch() == 0 && !record.master().equals(watch.latest().master()))) {
       moveTo(record.withoutAttempt());
       record = MasterRecord.of(watch.name(), watch.latest());
     }

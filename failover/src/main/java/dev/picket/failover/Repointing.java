@@ -143,7 +143,7 @@ final class Repointing {
     }
     boolean overdue =
         watch.context().now() - toldAt > watch.context().timings().replicaReconfTimeout
-            && !hasReachedMaster(link.server());
+            && !watch.isListedByMaster(link.server());
     if (overdue) {
       turn.emit(EventType.RECONF_SENT_TIMEOUT, link);
     }
@@ -158,19 +158,12 @@ final class Repointing {
     return givenUp;
   }
 
-  private boolean hasReachedMaster(Server replica) {
-    ServerInfo master = watch.master().info();
-    return master != null
-        && master.followers().stream()
-            .anyMatch(follower -> replica.equals(watch.server(follower.address())));
-  }
-
   private boolean strayMasterIsBack() {
     for (DriverLink link : turn.links.all()) {
       Server server = link.server();
       ServerInfo info = server.infoSince(startedAt);
       if (!link.isOpen() && !server.isMaster() && server.link().isOpen() && server.isResponsive()) {
-        if (info != null && info.isMaster()) {
+        if (info != null && info.isMaster() && server.kinship().mayBeReconfigured()) {
           return true;
         }
       }

@@ -1,5 +1,6 @@
 package dev.picket.failover;
 
+import dev.picket.monitor.GroupMemory;
 import dev.picket.monitor.MasterSettings;
 import dev.picket.resp.link.Address;
 import java.util.List;
@@ -20,4 +21,28 @@ public record SavedMaster(
     long leaderEpoch,
     long monitoredAtEpoch,
     List<Address> replicas,
-    Map<String, Address> peers) {}
+    Map<String, Address> peers,
+    GroupMemory memory) {
+
+  /** For a master of whose group nothing more is remembered. */
+  public SavedMaster(
+      String name,
+      Address address,
+      MasterSettings settings,
+      long configEpoch,
+      long leaderEpoch,
+      long monitoredAtEpoch,
+      List<Address> replicas,
+      Map<String, Address> peers) {
+    this(
+        name,
+        address,
+        settings,
+        configEpoch,
+        leaderEpoch,
+        monitoredAtEpoch,
+        replicas,
+        peers,
+        GroupMemory.NONE);
+  }
+}

@@ -125,6 +125,17 @@ record Selection(List<Candidate> ranked, List<Attempt.PassedOver> ineligible) {
                 .thenComparing(TIE_BREAK));
   }
 
+  /** Puts a master first that feeds the given replica, and so holds all that the replica does. */
+  Selection ledBy(Address address, ServerInfo master, Candidate fed) {
+    List<Candidate> others = ranked.stream().filter(one -> !one.address().equals(address)).toList();
+    List<Candidate> all =
+        new ArrayList<>(List.of(new Candidate(address, master, fed.onHistory(), fed.position())));
+    all.addAll(others);
+    return new Selection(
+        List.copyOf(all),
+        ineligible.stream().filter(one -> !one.replica().equals(address)).toList());
+  }
+
   Optional<Candidate> eligible(@Nullable Address address) {
     return ranked.stream().filter(candidate -> candidate.address().equals(address)).findFirst();
   }

@@ -5,6 +5,7 @@ import dev.picket.monitor.Peer;
 import dev.picket.monitor.Server;
 import dev.picket.monitor.ServerInfo;
 import dev.picket.monitor.Watch;
+import dev.picket.resp.link.Address;
 import dev.picket.resp.log.Level;
 import java.util.HashMap;
 import java.util.Map;
@@ -19,6 +20,7 @@ final class Steward {
   private static final long LONGEST_LOOK_AGAIN_MILLIS = 1_000;
   private static final long LONGEST_RETRY_MILLIS = 5_000;
   private static final long SPLIT_VOTE_JITTER_MILLIS = 300;
+  private static final long LIST_PATIENCE_MILLIS = 100;
 
   final Watch watch;
   final Votes votes;
@@ -117,6 +119,10 @@ final class Steward {
         attemptSeenAt = now();
         votes.witness(attempt);
       }
+      Address target = attempt == null ? null : attempt.target();
+      if (target != null) {
+        watch.pedigree().addMaster(target);
+      }
     }
   }
 
@@ -197,6 +203,7 @@ final class Steward {
     // Even with nobody to promote, there may be data to shield or a frozen master to restore.
     if (obstacle.isEmpty()
         || survey.masterIsFrozen()
+        || survey.isHandedOver()
         || survey.masterIsLastResort()
         || (lostData && hasExposedReplica(bid))) {
       Attempt.Kind kind = lostData ? Attempt.Kind.MASTER_LOST_DATA : Attempt.Kind.MASTER_DOWN;
@@ -265,7 +272,23 @@ final class Steward {
             };
   }
 
+  /** The master is asked for its replicas first, since one may have attached a moment ago. */
   void request(FailoverRequest request, FailoverRequest.Answer answer) {
+    watch
+        .master()
+        .afterFreshInfo(
+            LIST_PATIENCE_MILLIS,
+            () -> {
+              if (stopped) {
+                answer.refused("ERR The master was removed or reset meanwhile");
+              } else {
+                watch.listHints();
+                begin(request, answer);
+              }
+            });
+  }
+
+  private void begin(FailoverRequest request, FailoverRequest.Answer answer) {
     boolean logged = standing.canCommit();
     Attempt attempt = logged ? log.attempt() : null;
     boolean inProgress =

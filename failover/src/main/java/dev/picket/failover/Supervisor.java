@@ -128,7 +128,8 @@ public final class Supervisor {
                 kept.leaderEpoch(),
                 kept.monitoredAtEpoch(),
                 List.of(),
-                Map.of()));
+                Map.of(),
+                watch.memoryAfterReset()));
     fresh.emit(EventType.RESET_MASTER, fresh.master().descriptor());
   }
 
@@ -139,7 +140,8 @@ public final class Supervisor {
             saved.settings(),
             new Configuration(saved.address(), saved.configEpoch()),
             saved.replicas(),
-            saved.peers());
+            saved.peers(),
+            saved.memory());
     Steward steward =
         new Steward(
             watch,
@@ -237,7 +239,8 @@ public final class Supervisor {
             .map(Server::announced)
             .distinct()
             .toList(),
-        peers);
+        peers,
+        watch.memory());
   }
 
   private Steward steward(Watch watch) {

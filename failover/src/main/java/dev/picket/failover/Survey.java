@@ -4,6 +4,7 @@ import dev.picket.monitor.EventType;
 import dev.picket.monitor.History;
 import dev.picket.monitor.Server;
 import dev.picket.monitor.ServerInfo;
+import dev.picket.monitor.Trail;
 import dev.picket.monitor.Watch;
 import dev.picket.resp.link.Address;
 import java.util.ArrayList;
@@ -50,14 +51,59 @@ record Survey(Watch watch, DriverLinks links) {
     return master != null && master.isFrozen();
   }
 
-  /** Whether the master follows one of its own replicas, of which none holds any data. */
+  /**
+   * Whether the master has become a replica that no master feeds, and so is one copy among others.
+   */
+  boolean masterIsAdrift() {
+    ServerInfo master = links.master().info();
+    return master != null && !master.isFrozen() && trail(links.master()).isLeaderless();
+  }
+
+  /** Whether the master is adrift, and no replica holds any data. */
   boolean masterIsLastResort() {
     ServerInfo master = links.master().info();
+    // An empty replica of a master that nobody has seen may simply have been started first.
     return master != null
-        && links.to(master.upstream()) != null
+        && masterIsAdrift()
+        && (links.to(master.upstream()) != null
+            || watch.pedigree().wasMaster(links.master().address()))
         && links.replicas().stream()
             .map(DriverLink::info)
             .allMatch(info -> info != null && !info.isMaster() && info.keys() == 0);
+  }
+
+  /** The replica, itself a master by now, from which the given server gets its writes. */
+  @Nullable DriverLink sourceOf(DriverLink link) {
+    Server source = trail(link).source();
+    DriverLink found = source == null ? null : links.to(source.address());
+    return link.equals(found) || links.master().equals(found) ? null : found;
+  }
+
+  /** Whether the master has become a replica of this server, which carries its history on. */
+  boolean isHandedOverTo(Address address) {
+    DriverLink source = sourceOf(links.master());
+    ServerInfo info = source == null ? null : source.info();
+    return source != null
+        && info != null
+        && source.address().equals(address)
+        && watch.pedigree().includes(info.history());
+  }
+
+  boolean isHandedOver() {
+    return links.replicas().stream().map(DriverLink::address).anyMatch(this::isHandedOverTo);
+  }
+
+  private Trail trail(DriverLink start) {
+    return Trail.from(
+        start.server(),
+        server -> {
+          DriverLink link = links.to(server.address());
+          return link == null ? server.liveInfo() : link.info();
+        });
+  }
+
+  private List<DriverLink> candidates() {
+    return masterIsAdrift() ? links.all() : links.replicas();
   }
 
   /**
@@ -110,7 +156,7 @@ record Survey(Watch watch, DriverLinks links) {
 
   Selection select(History history) {
     List<Selection.Reading> readings = new ArrayList<>();
-    for (DriverLink link : links.replicas()) {
+    for (DriverLink link : candidates()) {
       ServerInfo info = link.info();
       boolean refused = link.refusal() != null && info != null && !info.loading();
       readings.add(
@@ -126,7 +172,13 @@ record Survey(Watch watch, DriverLinks links) {
       return 0;
     }
     Server master = watch.master();
-    if (master.info() != null && !links.master().isAlive()) {
+    ServerInfo last = master.info();
+    // While it was loading or a replica, it answered pings and yet served nobody.
+    if (last != null
+        && last.isMaster()
+        && !last.loading()
+        && !master.kinship().isStranger()
+        && !links.master().isAlive()) {
       return master.link().lastValidReplyAgeMillis();
     }
     // Its pings do not tell when it failed, so the replica that heard it last has to.
@@ -142,8 +194,13 @@ record Survey(Watch watch, DriverLinks links) {
     if (selection.furthest().filter(best -> best.onHistory() || !lostData).isEmpty()) {
       return Optional.of("no replica is fit to be promoted");
     }
+    ServerInfo best = selection.ranked().get(0).info();
+    Address upstream = best.upstream();
+    if (upstream != null && best.linkUp() && watch.isUnexplored(upstream)) {
+      return Optional.of("the best replica follows " + upstream + ", which has not been read");
+    }
     long read =
-        links.replicas().size()
+        candidates().size()
             - selection.ineligible().stream().filter(one -> one.reason().leavesItUnread()).count();
     int needed = watch.settings().minReplicasToPromote;
     return read >= needed
@@ -171,6 +228,6 @@ record Survey(Watch watch, DriverLinks links) {
   }
 
   private List<ServerInfo> replicaInfos() {
-    return links.replicas().stream().map(DriverLink::info).filter(Objects::nonNull).toList();
+    return candidates().stream().map(DriverLink::info).filter(Objects::nonNull).toList();
   }
 }

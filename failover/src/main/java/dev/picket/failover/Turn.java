@@ -8,7 +8,6 @@ import dev.picket.monitor.ServerInfo;
 import dev.picket.monitor.Watch;
 import dev.picket.resp.link.Address;
 import dev.picket.resp.log.Level;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -135,6 +134,7 @@ final class Turn {
   void choose(Selection selection, Selection.Candidate chosen, Address favourite, Runnable then) {
     boolean keepsEveryWrite =
         survey.masterIsFrozen()
+            || survey.isHandedOverTo(chosen.address())
             || (attempt.kind() == Attempt.Kind.SWITCHOVER && survey.masterIsWell());
     Reasons reasons = Reasons.of(links, selection, chosen, keepsEveryWrite);
     commit(
@@ -214,7 +214,7 @@ final class Turn {
     List<Attempt.PassedOver> unfit = survey.select(attempt.history()).ineligible();
     Attempt ended =
         attempt.telling(story().aborted(elapsedMillis(), reason, Reasons.describe(links, unfit)));
-    List<Address> strays = undo();
+    List<Address> strays = Rollback.run(attempt, survey, paused);
     if (event == EventType.ABORTED) {
       watch.emit(event, watch.descriptorAt(attempt.from()) + " #" + reason);
     } else {
@@ -224,36 +224,6 @@ final class Turn {
     write(
         record -> record.withAttempt(ended).withoutAttempt().alsoOwing(strays),
         () -> end(Ending.ABORTED));
-  }
-
-  /** Gives the master its part back, and returns the servers that may not have theirs. */
-  private List<Address> undo() {
-    DriverLink master = links.master();
-    ServerInfo masterInfo = master.info();
-    boolean dataInDoubt =
-        attempt.kind() == Attempt.Kind.MASTER_LOST_DATA
-            || watch.hasLostData()
-            || (masterInfo != null && masterInfo.loading());
-    if (master.mayBeFrozen() || (attempt.kind().isAutomatic() && survey.masterIsLastResort())) {
-      master.promote();
-    }
-    if (paused || (attempt.kind() == Attempt.Kind.SWITCHOVER && attempt.turn() > 0)) {
-      master.unpause();
-    }
-    List<Address> strays = new ArrayList<>();
-    for (DriverLink link : links.replicas()) {
-      ServerInfo info = link.info();
-      boolean wouldWipe = masterInfo != null && info != null && Lineage.wouldWipe(masterInfo, info);
-      if (link.mayBeFrozen() && (dataInDoubt || wouldWipe)) {
-        survey.emitAbout(link.address(), EventType.REPLICA_HELD, "the master may lack its data");
-      } else if (link.mayBeFrozen()) {
-        link.thaw(master.address());
-      }
-      if (link.mayBeFrozen() || !link.isOpen() || link.equals(links.to(attempt.target()))) {
-        strays.add(link.address());
-      }
-    }
-    return strays;
   }
 
   void pauseMaster(Consumer<String> onRefusal) {
@@ -313,7 +283,7 @@ final class Turn {
             case UNKNOWN -> {
               // There may be no successor for a long time, and the master may be well.
               if (!pastReturn) {
-                undo();
+                Rollback.run(attempt, survey, paused);
               }
               breakOff("no majority answers");
             }

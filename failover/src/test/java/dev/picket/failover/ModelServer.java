@@ -272,7 +272,10 @@ final class ModelServer extends Host {
     switch (command.get(0)) {
       case "PING" -> reply.accept(new Reply.Status("PONG"));
       case "INFO" -> {
-        invariants.read(this, client);
+        // One section does not show a restart.
+        if (command.size() == 1) {
+          invariants.read(this, client);
+        }
         reply.accept(new Reply.Bulk(info()));
       }
       case "SUBSCRIBE" -> {

@@ -84,10 +84,10 @@ class ScenarioTest {
   }
 
   @Test
-  void aMonitoredReplicaOfAnotherMasterIsNeverPromoted() {
+  void aMonitoredReplicaOfAMasterOutOfReachIsNeverPromoted() {
     start(1, 1, 0, settings -> {});
     fleet.pickets.get(0).monitorAfresh(fleet.servers.get(1).address);
-    first.crash();
+    world.separate(fleet.pickets.get(0), first, true);
     world.run(60_000);
     assertThat(fleet.events("+odown")).isNotEmpty();
     assertThat(fleet.servers.get(1).isMaster()).isFalse();

@@ -91,6 +91,12 @@ public enum EventType {
   /** The kind of a {@link MachineFaults fault of this machine}. */
   MACHINE_FAULT("+machine-fault", WARNING),
   MACHINE_FAULT_CLEARED("-machine-fault", WARNING),
+  /** Server or sentinel: it belongs to another deployment, and is left alone. */
+  STRANGER("+stranger", WARNING),
+  /** Replica: it has been down for so long that it is no longer listed. */
+  REPLICA_FORGOTTEN("-slave", NOTICE),
+  /** Replica: it is a master already, and feeds the best copy, so it is chosen as it is. */
+  ADOPTED("+adopted-master", WARNING),
   /** Master: two addresses shared a config epoch, and one was issued again. */
   EPOCH_CONFLICT("+epoch-conflict", WARNING);
 

@@ -28,12 +28,21 @@ final class HelloLinks {
     if (subscriber.isOpen() && context.now() - lastHeardAt > 3 * context.timings().publishPeriod) {
       close();
     }
-    subscriber.maintain();
-    publisher.maintain();
+    if (server.isIdentified()) {
+      subscriber.maintain();
+      // A hello on another deployment's server would draw its sentinels into this one.
+      if (server.kinship() == Kinship.MEMBER) {
+        publisher.maintain();
+      } else {
+        publisher.close();
+      }
+    }
   }
 
   void publish() {
-    if (publisher.isOpen() && publisher.pendingCommands() == 0) {
+    if (publisher.isOpen()
+        && publisher.pendingCommands() == 0
+        && server.kinship() == Kinship.MEMBER) {
       sendHello();
     }
   }
@@ -78,7 +87,7 @@ final class HelloLinks {
 
     @Override
     public void closed(String cause, boolean refused) {
-      watch.emit(EventType.PUBSUB_LINK_LOST, server.descriptor() + " #" + cause);
+      server.emit(EventType.PUBSUB_LINK_LOST, " #" + cause);
     }
 
     @Override
@@ -87,6 +96,9 @@ final class HelloLinks {
       if (message instanceof Reply.Array array
           && array.items().size() == 3
           && array.items().get(2) instanceof Reply.Bulk payload) {
+        if (server.kinship() != Kinship.MEMBER) {
+          Hello.parse(payload.text()).ifPresent(server.identity::overheard);
+        }
         watch.monitor().onHello(payload.text());
       }
     }

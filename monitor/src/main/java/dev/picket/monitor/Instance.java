@@ -47,7 +47,11 @@ public abstract sealed class Instance permits Server, Peer {
 
   /** Whether it answers promptly, which it stops doing well before it is SDOWN. */
   public boolean isResponsive() {
-    return !isDown() && link().silenceMillis() < watch.settings().downAfterMillis / 2 + 1;
+    return !isDown() && isAnswering();
+  }
+
+  boolean isAnswering() {
+    return link().silenceMillis() < watch.settings().downAfterMillis / 2 + 1;
   }
 
   /** How events refer to it. */

@@ -123,14 +123,16 @@ public final class Monitor {
       MasterSettings settings,
       Configuration configuration,
       List<Address> replicas,
-      Map<String, Address> knownPeers) {
+      Map<String, Address> knownPeers,
+      GroupMemory memory) {
     Watch watch = new Watch(this, name, settings, configuration.epoch());
-    watch.start(configuration.master());
+    watch.start(configuration.master(), memory);
     Watch replaced = watches.put(name, watch);
     if (replaced != null) {
       retire(replaced);
     }
     replicas.forEach(watch::addReplica);
+    watch.servers().forEach(server -> watch.leads.sow(server.address()));
     knownPeers.forEach(
         (id, address) -> {
           if (!id.equals(context.myId())) {
@@ -156,12 +158,17 @@ public final class Monitor {
   /** Takes a hello's payload, from a server's channel or straight from a peer. Junk is dropped. */
   public void onHello(String payload) {
     Hello hello = Hello.parse(payload).orElse(null);
+    Watch watch = hello == null ? null : watches.get(hello.masterName());
     if (hello != null && hello.senderId().equals(context.myId())) {
       heardOwnId(hello.sender());
-    } else if (hello != null && watches.containsKey(hello.masterName())) {
-      names.whenKnown(hello.sender().host(), () -> meetSender(hello));
-      names.whenKnown(hello.master().host(), () -> takeConfiguration(hello));
+    } else if (hello != null && watch != null) {
+      watch.admission.consider(hello, this::heed);
     }
+  }
+
+  private void heed(Hello hello) {
+    names.whenKnown(hello.sender().host(), () -> meetSender(hello));
+    names.whenKnown(hello.master().host(), () -> takeConfiguration(hello));
   }
 
   private void heardOwnId(Address sender) {

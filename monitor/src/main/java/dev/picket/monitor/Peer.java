@@ -33,7 +33,8 @@ public final class Peer extends Instance {
   }
 
   void greet() {
-    if (link().isOpen()) {
+    // Whoever took over our master's address may have taken over this peer's too.
+    if (link().isOpen() && !watch.master().kinship().isStranger()) {
       Hello hello = watch.hello(link().localIp());
       shared.send(
           List.of("PUBLISH", Hello.CHANNEL, hello.payload()),

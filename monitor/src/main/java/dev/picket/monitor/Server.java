@@ -5,6 +5,7 @@ import dev.picket.resp.link.Reply;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /** A data server of a watched group. It keeps its links and its past when its role changes. */
@@ -15,11 +16,17 @@ public final class Server extends Instance {
   private static final long MASTER_RETRY_MILLIS = 25;
 
   private static final long REPLICA_RETRY_MILLIS = 150;
+  private static final long HIDDEN_RETRY_MILLIS = 5_000;
+
+  final Identity identity;
 
   private final Context context;
   private final Address address;
   private final CommandLink link;
   private final HelloLinks hellos;
+  private boolean hidden;
+  private boolean readOnThisLink;
+  private long roleAskedAt;
   private @Nullable ServerInfo info;
   private @Nullable String infoText;
   private long infoAt;
@@ -39,16 +46,60 @@ public final class Server extends Instance {
     this.address = address;
     this.link = new CommandLink(context, watch.monitor().awake(), address, new Probing());
     this.hellos = new HelloLinks(watch, this);
+    this.identity = new Identity(watch, this);
     expectRole(master);
+  }
+
+  /** One that is only probed: see {@link Leads}. */
+  static Server hidden(Watch watch, Address address) {
+    Server server = new Server(watch, address, false);
+    server.hidden = true;
+    return server;
+  }
+
+  boolean isHidden() {
+    return hidden;
+  }
+
+  void reveal() {
+    hidden = false;
   }
 
   void tick(long tickMillis) {
     link.tick(tickMillis);
+    if (info != null) {
+      Kinship before = kinship();
+      identity.review(info);
+      if (before == Kinship.UNDECIDED && kinship() == Kinship.MEMBER) {
+        // Its replicas were not taken on while it might have been another's.
+        refreshInfo();
+      }
+    }
     if (link.isOpen()) {
       hellos.tick();
       if (!infoPending && context.now() - lastInfoRequestAt >= infoPeriodMillis()) {
         refreshInfo();
+      } else if (isMaster()) {
+        glanceAtRoleIfDue();
       }
+    }
+  }
+
+  /** A change of role closes no link, and a whole INFO is too long to be read this often. */
+  private void glanceAtRoleIfDue() {
+    long period = Math.max(EAGER_INFO_MILLIS, watch.settings().downAfterMillis);
+    if (context.now() - Math.max(roleAskedAt, lastInfoRequestAt) >= period
+        && link.silenceMillis() < period) {
+      roleAskedAt = context.now();
+      link.send(
+          List.of(watch.word("INFO"), "replication"),
+          reply -> InfoParser.parse(reply).ifPresent(this::glanced));
+    }
+  }
+
+  private void glanced(ServerInfo part) {
+    if (info != null && (!part.isMaster() || part.followers().size() != info.followers().size())) {
+      refreshInfo();
     }
   }
 
@@ -61,6 +112,7 @@ public final class Server extends Instance {
     boolean settled =
         context.now() - watch.masterSince() > timings.infoPeriod
             && !watch.master().isDown()
+            && watch.master().reportsMaster
             && (isMaster() || isInSync());
     return settled ? timings.infoPeriod : eager;
   }
@@ -71,20 +123,44 @@ public final class Server extends Instance {
     if (infoPending || !link.isOpen()) {
       return;
     }
-    long askedAt = context.now();
     infoPending = true;
-    lastInfoRequestAt = askedAt;
-    link.send(
-        List.of(watch.word("INFO")),
-        reply -> {
+    askForInfo(
+        () -> {
           infoPending = false;
           if (infoWanted) {
             refreshInfo();
           }
+        });
+  }
+
+  private void askForInfo(Runnable afterwards) {
+    long askedAt = context.now();
+    lastInfoRequestAt = askedAt;
+    link.send(
+        List.of(watch.word("INFO")),
+        reply -> {
           if (reply instanceof Reply.Bulk bulk) {
             InfoParser.parse(bulk).ifPresent(read -> learn(read, bulk.text(), askedAt));
           }
+          afterwards.run();
         });
+  }
+
+  /** Runs the task once a new INFO has been taken in, or plainly is not coming within the time. */
+  public void afterFreshInfo(long patienceMillis, Runnable task) {
+    if (!link.isOpen() || !isAnswering()) {
+      task.run();
+      return;
+    }
+    AtomicBoolean ran = new AtomicBoolean();
+    Runnable once =
+        () -> {
+          if (!ran.getAndSet(true)) {
+            task.run();
+          }
+        };
+    askForInfo(once);
+    context.loop().after(patienceMillis, once);
   }
 
   /** Asks for INFO at the next tick. */
@@ -105,9 +181,10 @@ public final class Server extends Instance {
     infoText = text;
     infoAt = context.now();
     infoAskedAt = askedAt;
+    readOnThisLink = true;
     if (before != null && !before.runId().equals(read.runId())) {
       rebootedAt = infoAt;
-      watch.emit(EventType.REBOOT, descriptor());
+      emit(EventType.REBOOT, "");
     }
     if (before == null || !Objects.equals(before.upstream(), read.upstream())) {
       upstreamSince = infoAt;
@@ -115,11 +192,50 @@ public final class Server extends Instance {
     if (reportsMaster != read.isMaster()) {
       reportsMaster = read.isMaster();
       roleSince = infoAt;
-      watch.emit(
+      emit(
           reportsMaster == isMaster() ? EventType.ROLE_AS_EXPECTED : EventType.ROLE_UNEXPECTED,
-          descriptor() + " new reported role is " + reportedRole());
+          " new reported role is " + reportedRole());
     }
-    watch.infoArrived(this, before, read);
+    identity.review(read);
+    if (!hidden) {
+      watch.infoArrived(this, before, read);
+    }
+  }
+
+  void emit(EventType type, String afterDescriptor) {
+    if (!hidden) {
+      watch.emit(type, descriptor() + afterDescriptor);
+    }
+  }
+
+  /** Whose it is, by its latest INFO. */
+  public Kinship kinship() {
+    return identity.kinship();
+  }
+
+  /** Whose it is, by a reading made on another link. */
+  public Kinship kinshipBy(ServerInfo reading) {
+    return identity.judge(reading);
+  }
+
+  /** Why it is left alone as another's server, in words; null if it is not. */
+  public @Nullable String stranger() {
+    return kinship().whyStranger();
+  }
+
+  /** Whether the latest INFO is about the process that answers at its address now. */
+  boolean isIdentified() {
+    return readOnThisLink && link.silenceMillis() <= context.timings().publishPeriod;
+  }
+
+  /** The latest INFO, if it still answers. A stranger is flagged down, yet answers. */
+  public @Nullable ServerInfo liveInfo() {
+    return isAnswering() && !link.isRefused() ? info : null;
+  }
+
+  /** Whether it has been read, or has had the time to be. */
+  public boolean isSettled() {
+    return info != null || link.isRefused() || !isAnswering();
   }
 
   /** Starts its time in a new part: what it reported before no longer counts against it. */
@@ -269,6 +385,9 @@ public final class Server extends Instance {
 
     @Override
     public long longestRetryMillis() {
+      if (hidden && !watch.isInTrouble()) {
+        return HIDDEN_RETRY_MILLIS;
+      }
       return isMaster() && !isDown() ? MASTER_RETRY_MILLIS : pingPeriodMillis();
     }
 
@@ -291,7 +410,8 @@ public final class Server extends Instance {
     public void closed(String cause) {
       infoPending = false;
       hellos.close();
-      watch.emit(EventType.COMMAND_LINK_LOST, descriptor() + " #" + cause);
+      readOnThisLink = false;
+      emit(EventType.COMMAND_LINK_LOST, " #" + cause);
       watch.judge(Server.this);
     }
 
@@ -303,6 +423,7 @@ public final class Server extends Instance {
       } else if (reply instanceof Reply.Refusal error
           && error.text().startsWith("BUSY")
           && isDown()
+          && !kinship().isStranger()
           && !scriptKillSent) {
         scriptKillSent = true;
         link.send(List.of(watch.word("SCRIPT"), "KILL"), ignored -> {});

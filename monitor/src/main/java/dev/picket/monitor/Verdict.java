@@ -7,6 +7,9 @@ final class Verdict {
   private static final long NEVER = -1;
   private static final long REFUSED_POLL_MILLIS = 20;
 
+  /** How many times down-after a group may be without any master. */
+  private static final int LEADERLESS_FACTOR = 3;
+
   private final Watch watch;
   private final Context context;
   private RestartCheck restart;
@@ -58,6 +61,7 @@ final class Verdict {
             && master.rebootAgeMillis() > settings.rebootDownAfterMillis;
     return isGone(master)
         || master.isSilentForDownAfter()
+        || master.kinship().isStranger()
         || restart.lostData()
         || slowToReboot
         || isStuckAsReplica(master);
@@ -69,10 +73,17 @@ final class Verdict {
       return false;
     }
     long downAfter = watch.settings().downAfterMillis;
-    // Only a switchover that broke off leaves a master frozen, so no news of a successor is due.
-    return info.isFrozen()
-        ? master.upstreamAgeMillis() > downAfter
-        : master.reportedRoleAgeMillis() > downAfter + 2 * context.timings().infoPeriod;
+    if (info.isFrozen()) {
+      // Only a switchover that broke off leaves a master frozen, so no news of a successor is due.
+      return master.upstreamAgeMillis() > downAfter;
+    }
+    long age = master.reportedRoleAgeMillis();
+    Trail trail = watch.masterTrail();
+    Server source = trail.source();
+    boolean handedOver = source != null && !source.isHidden() && source.kinship() == Kinship.MEMBER;
+    return (handedOver && age > watch.newsMillis())
+        || (trail.isLeaderless() && age > LEADERLESS_FACTOR * downAfter)
+        || age > downAfter + 2 * context.timings().infoPeriod;
   }
 
   /** For {@code down-on-refused}: nothing listens on its port, and no replica still hears it. */

@@ -18,12 +18,16 @@ public final class Watch {
   private static final long SAVE_PATIENCE_MILLIS = 250;
 
   final Map<String, Peer> peersById = new LinkedHashMap<>();
+  Leads leads;
+  Admission admission;
   private final Monitor monitor;
   private final String name;
   private final MasterSettings settings;
   private final List<Server> replicas = new ArrayList<>();
+  private Pedigree pedigree;
   private Server master;
   private Verdict verdict;
+  private @Nullable History historyAsMaster;
   private long masterSince;
   private long configEpoch;
   private long ownEpoch;
@@ -43,7 +47,10 @@ public final class Watch {
     this.configEpoch = configEpoch;
   }
 
-  void start(Address address) {
+  void start(Address address, GroupMemory memory) {
+    pedigree = new Pedigree(monitor.names(), memory);
+    leads = new Leads(this, memory);
+    admission = new Admission(this);
     master = new Server(this, address, true);
     verdict = new Verdict(this);
     masterSince = context().now();
@@ -56,17 +63,24 @@ public final class Watch {
 
   void tick(long tickMillis) {
     servers().forEach(server -> server.tick(tickMillis));
+    leads.tick(tickMillis, admission.review());
     if (context().settings().resolveHostnames) {
       mergeAliases();
     }
     if (!monitor.isTilted()) {
-      replicas.forEach(replica -> replica.markDown(replica.isSilentForDownAfter()));
+      replicas.forEach(this::judgeReplica);
+      forgetTheLongDead();
+      followReplication();
       peers().forEach(peer -> peer.markDown(peer.isSilentForDownAfter()));
+    }
+    if (pedigree.takeChange()) {
+      context().saveSoon();
     }
     if (context().now() - greetedAt >= context().timings().publishPeriod) {
       greetedAt = context().now();
       peers().forEach(Peer::greet);
       servers().forEach(Server::publishHello);
+      leads.servers().forEach(Server::publishHello);
     }
     judge(master);
   }
@@ -112,17 +126,56 @@ public final class Watch {
       return;
     }
     if (server.isDown() && !server.isMaster() && !monitor.isTilted()) {
-      server.markDown(server.isSilentForDownAfter());
+      judgeReplica(server);
     }
     verdict.review();
     onChange.run();
+  }
+
+  /** A stranger is flagged down, so that no client reads from it. */
+  private void judgeReplica(Server replica) {
+    replica.markDown(replica.isSilentForDownAfter() || replica.kinship().isStranger());
+  }
+
+  /** Only a master that is well can show that a replica is no longer needed. */
+  private void forgetTheLongDead() {
+    for (Server replica : List.copyOf(replicas)) {
+      if (replica.isDown()
+          && context().settings().isLongDead(replica.downMillis())
+          && canLead()
+          && !isListedByMaster(replica)) {
+        emit(EventType.REPLICA_FORGOTTEN, replica.descriptor());
+        drop(replica);
+        leads.forgotten(replica);
+      }
+    }
+  }
+
+  /** Whether the master's latest INFO names it among its replicas. */
+  public boolean isListedByMaster(Server replica) {
+    ServerInfo info = master.info();
+    return info != null
+        && info.followers().stream()
+            .anyMatch(follower -> replica.equals(server(follower.address())));
+  }
+
+  private void followReplication() {
+    Address found = isSwitching() ? null : FirstMaster.find(this);
+    if (found != null && !isMaster(found)) {
+      beginSwitch(new Switch(new Configuration(found, 0), null));
+    }
   }
 
   void infoArrived(Server server, @Nullable ServerInfo before, ServerInfo info) {
     ServerInfo masterInfo = master.info();
     if (server.isMaster()) {
       verdict.restart().masterReported(before, info);
-      if (info.isMaster()) {
+      historyAsMaster =
+          info.isMaster() && server.kinship() == Kinship.MEMBER ? info.history() : historyAsMaster;
+      if (before != null && before.isMaster() && !info.isMaster()) {
+        replicas.forEach(Server::refreshInfo);
+      }
+      if (info.isMaster() && server.kinship() == Kinship.MEMBER) {
         for (ServerInfo.Follower follower : info.followers()) {
           monitor.names().whenKnown(follower.address().host(), () -> discover(follower.address()));
         }
@@ -153,18 +206,27 @@ public final class Watch {
       context().log().write(Level.VERBOSE, "Too many replicas: ignoring " + address);
       return null;
     }
-    Server replica = new Server(this, address, false);
+    Server replica = enlist(address);
     replicas.add(replica);
     return replica;
+  }
+
+  private Server enlist(Address address) {
+    Server probed = leads.take(address);
+    return probed == null ? new Server(this, address, false) : probed;
+  }
+
+  private void drop(Server replica) {
+    replica.retire();
+    replicas.remove(replica);
+    context().saveSoon();
   }
 
   /** A name that resolves late may turn out to be a server that is known by its address. */
   private void mergeAliases() {
     for (Server replica : List.copyOf(replicas)) {
       if (!replica.equals(server(replica.address()))) {
-        replica.retire();
-        replicas.remove(replica);
-        context().saveSoon();
+        drop(replica);
       }
     }
   }
@@ -181,14 +243,26 @@ public final class Watch {
       return;
     }
     if (offered.epoch() == latest.epoch()) {
-      // Epoch 0 is what operators typed, and no failover's word.
-      if (offered.epoch() > 0 && !monitor.names().same(offered.master(), latest.master())) {
+      // Epoch 0 is what operators typed, and no failover's word. A Picket that was pointed at a
+      // replica finds the master by itself, but a stock sentinel moves only for a higher epoch.
+      boolean binding =
+          offered.epoch() > 0
+              || (source != null && source.isStock() && isFedReplica(offered.master()));
+      if (binding && !monitor.names().same(offered.master(), latest.master())) {
         rival = offered;
       }
       return;
     }
     monitor.raiseEpoch(offered.epoch(), this);
-    Switch next = new Switch(offered, source);
+    beginSwitch(new Switch(offered, source));
+  }
+
+  private boolean isFedReplica(Address address) {
+    Server server = server(address);
+    return server != null && server.isResponsive() && server.isInSync() && canLead();
+  }
+
+  private void beginSwitch(Switch next) {
     pendingSwitch = next;
     context().output().save(saved -> complete(next));
     monitor.awake().after(SAVE_PATIENCE_MILLIS, () -> complete(next));
@@ -212,19 +286,24 @@ public final class Watch {
     } else {
       switchMaster(next);
     }
+    master.identity.vouchFor();
     greet();
     judge(master);
   }
 
   private void switchMaster(Switch next) {
     Address from = master.announced();
-    boolean drove = next.to().epoch() == ownEpoch;
+    boolean drove = ownEpoch > 0 && next.to().epoch() == ownEpoch;
     String updateFrom = drove || next.source() == null ? null : next.source().descriptor();
     Server known = server(next.to().master());
     replicas.remove(known);
     replicas.add(master);
     master.expectRole(false);
-    master = known == null ? new Server(this, next.to().master(), true) : known;
+    if (configEpoch > 0 && !master.kinship().isStranger()) {
+      pedigree.addMaster(master.address());
+    }
+    master = known == null ? enlist(next.to().master()) : known;
+    historyAsMaster = null;
     master.expectRole(true);
     master.link().restartSilence();
     masterSince = context().now();
@@ -242,11 +321,13 @@ public final class Watch {
   /** Reopens the links to the servers, as new credentials require. */
   public void reconnect() {
     servers().forEach(Server::reconnect);
+    leads.servers().forEach(Server::reconnect);
   }
 
   void retire() {
     retired = true;
     servers().forEach(Server::retire);
+    leads.servers().forEach(Server::retire);
   }
 
   public void emit(EventType type, String payload) {
@@ -341,6 +422,51 @@ public final class Watch {
     return null;
   }
 
+  /** Like {@link #server}, but also finds an address that is only probed. */
+  public @Nullable Server listedOrHidden(Address address) {
+    Server listed = server(address);
+    return listed == null ? leads.find(address) : listed;
+  }
+
+  /** Whether an address that replication leads to is yet to be looked at. */
+  public boolean isUnexplored(Address address) {
+    Server server = listedOrHidden(address);
+    return server == null
+        ? leads.mayDial(address)
+        : server.isHidden()
+            && (!server.isSettled()
+                || (server.liveInfo() != null && server.kinship() == Kinship.MEMBER));
+  }
+
+  /** Lists what {@code SENTINEL RESET} dropped and still answers, unless the master is well. */
+  public void listHints() {
+    if (!canLead()) {
+      leads.listHints();
+    }
+  }
+
+  public Pedigree pedigree() {
+    return pedigree;
+  }
+
+  public GroupMemory memory() {
+    return leads.memory();
+  }
+
+  /** What the watch that {@code SENTINEL RESET} puts in this one's place starts with. */
+  public GroupMemory memoryAfterReset() {
+    return leads.memoryAfterReset();
+  }
+
+  Trail masterTrail() {
+    return Trail.from(master, Server::liveInfo);
+  }
+
+  /** How long a change of role is left alone, in case a hello is about to explain it. */
+  long newsMillis() {
+    return Math.min(settings.downAfterMillis, context().timings().publishPeriod);
+  }
+
   public Collection<Peer> peers() {
     return Collections.unmodifiableCollection(peersById.values());
   }
@@ -372,12 +498,32 @@ public final class Watch {
   public @Nullable History history() {
     History beforeRestart = verdict.restart().historyBefore();
     ServerInfo info = master.infoSince(masterSince);
-    return beforeRestart != null ? beforeRestart : info == null ? null : info.history();
+    if (beforeRestart != null || info == null) {
+      return beforeRestart;
+    }
+    // One that came up as a replica, or is not ours, says nothing about the group's history.
+    boolean tells =
+        !master.kinship().isStranger()
+            && (info.isMaster() || info.isFrozen() || info.linkDownSeconds() >= 0);
+    return tells ? info.history() : historyAsMaster;
   }
 
   /** Whether {@link #history} is older than the master's promotion. */
   public boolean historyPredatesPromotion() {
     return verdict.restart().predatesPromotion();
+  }
+
+  /**
+   * Whether the master is healthy and known to be ours, so that others may be made to follow it.
+   */
+  public boolean canLead() {
+    return isHealthy() && master.kinship() == Kinship.MEMBER;
+  }
+
+  /** Whether the group may be about to need another master. */
+  boolean isInTrouble() {
+    ServerInfo info = master.info();
+    return !master.isResponsive() || (info != null && !info.isMaster());
   }
 
   /** Whether the master answers, says that it is one, and has its data. */

@@ -225,7 +225,8 @@ final class Sentinel {
         master.leaderEpoch(),
         master.monitoredAtEpoch(),
         master.replicas(),
-        master.peers());
+        master.peers(),
+        master.memory());
   }
 
   private List<Wanted> statements(SavedState state) {

@@ -91,6 +91,7 @@ final class InstanceFields {
   }
 
   private void server(Server server, @Nullable String failoverState) {
+    flag(server.kinship().isStranger(), "stranger");
     flag(server.scriptKillSent(), "script_kill_sent");
     flag(
         server.isMaster() && watch.settings().rebootDownAfterMillis > 0 && server.isRebooting(),

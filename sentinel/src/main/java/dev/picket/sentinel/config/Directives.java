@@ -41,6 +41,11 @@ public final class Directives {
   public static final String MONITORED_AT_EPOCH = "sentinel monitored-at-epoch";
   public static final String KNOWN_REPLICA = "sentinel known-replica";
   public static final String KNOWN_SENTINEL = "sentinel known-sentinel";
+  public static final String KNOWN_HISTORY = "sentinel known-history";
+  public static final String KNOWN_MASTER = "sentinel known-master";
+  public static final String SEED = "sentinel seed";
+  public static final String HINT = "sentinel hint";
+  public static final String ABSENT_SERVER = "sentinel absent-server";
   public static final String MY_ID = "sentinel myid";
   public static final String CURRENT_EPOCH = "sentinel current-epoch";
   public static final String DENY_SCRIPTS = "sentinel deny-scripts-reconfig";
@@ -138,6 +143,10 @@ public final class Directives {
     define(LEADER_EPOCH, 1, epoch, OF_MASTER, SAVED, LEARNED, EPOCH);
     define(MONITORED_AT_EPOCH, 1, epoch, OF_MASTER, SAVED, LEARNED, EPOCH, PICKET_ONLY);
     define(KNOWN_REPLICA, 3, List.of(TEXT, TEXT, PORT), OF_MASTER, SAVED, LEARNED);
+    define(KNOWN_HISTORY, 2, List.of(TEXT, TEXT), OF_MASTER, SAVED, LEARNED, PICKET_ONLY);
+    for (String name : List.of(KNOWN_MASTER, SEED, HINT, ABSENT_SERVER)) {
+      define(name, 3, List.of(TEXT, TEXT, PORT), OF_MASTER, SAVED, LEARNED, PICKET_ONLY);
+    }
     // Redis 2.8 wrote no id.
     define(
         KNOWN_SENTINEL, 4, List.of(TEXT, TEXT, PORT, TEXT), OF_MASTER, SAVED, LEARNED, OPEN_ENDED);

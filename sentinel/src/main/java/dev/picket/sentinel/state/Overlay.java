@@ -117,7 +117,10 @@ final class Overlay {
     }
     // The old servers would otherwise be turned into replicas of a stranger.
     notes.accept("The address of '" + name + "' was edited: forgetting its replicas and peers.");
-    forget(saved, name, line -> line.is(KNOWN_REPLICA) || line.is(KNOWN_SENTINEL));
+    forget(
+        saved,
+        name,
+        line -> line.is(KNOWN_REPLICA) || line.is(KNOWN_SENTINEL) || MemoryLines.isOne(line));
     // No failover chose this address, so it must not speak with a failover's epoch.
     forget(saved, name, line -> line.is(CONFIG_EPOCH));
     long epoch = Math.max(saved.epoch(CURRENT_EPOCH), settings.epoch(CURRENT_EPOCH));

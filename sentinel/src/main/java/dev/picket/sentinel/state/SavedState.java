@@ -102,7 +102,8 @@ public record SavedState(
         settings.epoch(LEADER_EPOCH, name),
         settings.epoch(MONITORED_AT_EPOCH, name),
         replicas,
-        peers);
+        peers,
+        MemoryLines.read(lines));
   }
 
   private static Address address(Statement statement, Settings settings) throws ConfigException {
@@ -166,6 +167,7 @@ public record SavedState(
     if (master.monitoredAtEpoch() != 0) {
       all.add(Wanted.always(Statement.of(MONITORED_AT_EPOCH, name, master.monitoredAtEpoch())));
     }
+    MemoryLines.describe(name, master.memory(), all);
     for (Address replica : master.replicas()) {
       all.add(Wanted.always(Statement.of(KNOWN_REPLICA, name, replica.host(), replica.port())));
     }

@@ -2,15 +2,18 @@ package dev.picket.sentinel.state;
 
 import static dev.picket.sentinel.state.Runs.failedOver;
 import static java.nio.charset.StandardCharsets.UTF_16;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.picket.failover.SavedMaster;
+import dev.picket.monitor.GroupMemory;
 import dev.picket.resp.link.Address;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -105,6 +108,31 @@ class StoreTest {
     assertThat(orders.address()).isEqualTo(new Address("10.0.1.3", 6379));
     assertThat(orders.configEpoch()).isEqualTo(12);
     assertThat(orders.settings().authPass).isEqualTo("rotated");
+  }
+
+  @Test
+  void theMemoryOfAGroupStillOpensAndIsWrittenBack() throws Exception {
+    try (var fixture = getClass().getResourceAsStream("format-1/memory.conf")) {
+      runs.write(new String(fixture.readAllBytes(), UTF_8));
+    }
+    GroupMemory memory =
+        new GroupMemory(
+            List.of("1".repeat(40), "0f".repeat(20)),
+            List.of(new Address("10.0.0.1", 6379)),
+            List.of(new Address("redis-0.example", 6379)),
+            List.of(new Address("10.0.0.3", 6379)),
+            List.of(new Address("10.0.0.4", 6380)));
+    SavedState state = runs.start();
+    assertThat(state.masters().get(0).memory()).isEqualTo(memory);
+
+    runs.writeReadOnly(MONITOR);
+    runs.save(runs.start(), state.masters().get(0));
+    assertThat(startedMaster().memory()).isEqualTo(memory);
+
+    runs.writeReadOnly("sentinel monitor m 10.9.9.9 6379 2\n");
+    assertThat(startedMaster().memory())
+        .as("after an edit of the address")
+        .isEqualTo(GroupMemory.NONE);
   }
 
   @Test

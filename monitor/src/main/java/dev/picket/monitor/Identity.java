@@ -1,0 +1,212 @@
+package dev.picket.monitor;
+
+import dev.picket.resp.link.Address;
+import java.util.HashSet;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Works out whose server answers at one address. Addresses are reused, so all evidence is about one
+ * process, and goes when the run id changes.
+ */
+final class Identity {
+  private static final long LISTENING_SLACK_MILLIS = 500;
+
+  private final Watch watch;
+  private final Server server;
+  private final Set<String> unknownWatchers = new HashSet<>();
+  private @Nullable String runId;
+  private long firstSeenAt;
+  private boolean wasOurs;
+  private boolean claimed;
+  private boolean reported;
+  private Kinship kinship = Kinship.UNPROVEN;
+
+  Identity(Watch watch, Server server) {
+    this.watch = watch;
+    this.server = server;
+  }
+
+  Kinship kinship() {
+    return kinship;
+  }
+
+  /** Whether this very process has been seen as part of the group. */
+  boolean wasOurs() {
+    return wasOurs;
+  }
+
+  /** The fleet has made it the master, which counts for more than what was seen from here. */
+  void vouchFor() {
+    wasOurs = true;
+  }
+
+  /** Takes in a hello that was published on the server while it was not known to be ours. */
+  void overheard(Hello hello) {
+    if (claimed || isFromOurFleet(hello)) {
+      return;
+    }
+    unknownWatchers.add(hello.senderId());
+    // One sentinel at epoch 0 may be a replacement of ours, started from a stale file.
+    claimed =
+        unknownWatchers.size() > 1
+            || hello.configEpoch() > 0
+            || !hello.masterName().equals(watch.name());
+  }
+
+  private boolean isFromOurFleet(Hello hello) {
+    return hello.senderId().equals(watch.context().myId())
+        || watch.monitor().peerAddresses().containsKey(hello.senderId());
+  }
+
+  /** Brings the verdict up to date with the latest INFO, and with what others have shown. */
+  void review(ServerInfo info) {
+    if (!info.runId().equals(runId)) {
+      wasOurs &= runId == null;
+      runId = info.runId();
+      firstSeenAt = watch.monitor().awake().now();
+      unknownWatchers.clear();
+      claimed = false;
+      reported = false;
+    }
+    kinship = judge(info);
+    if (!kinship.isStranger()) {
+      reported = false;
+      wasOurs |= kinship == Kinship.MEMBER || (info.linkUp() && isAttached(info));
+      if (kinship == Kinship.MEMBER && !server.isHidden() && !info.loading()) {
+        learnFrom(info);
+      }
+    } else if (!info.loading() && !reported && !server.isHidden()) {
+      reported = true;
+      watch.pedigree().dropMaster(server.address());
+      watch.emit(EventType.STRANGER, server.descriptor() + " #" + kinship.whyStranger());
+    }
+  }
+
+  private void learnFrom(ServerInfo info) {
+    Pedigree pedigree = watch.pedigree();
+    if (info.isMaster()) {
+      pedigree.addMaster(server.address());
+    }
+    // A fleet that starts after the master's death has only the replicas to go by.
+    boolean onlyWitness =
+        pedigree.isBlank()
+            && info.linkDownSeconds() >= 0
+            && watch.master().info() == null
+            && watch.master().isDown();
+    if ((info.isMaster() && server.isMaster()) || onlyWitness) {
+      pedigree.add(info.history());
+    }
+  }
+
+  /** Judges any reading, also one that is newer than those reviewed. */
+  Kinship judge(ServerInfo info) {
+    if (watch.pedigree().includes(info.history())) {
+      return Kinship.MEMBER;
+    }
+    return server.isMaster() ? judgeMaster(info) : judgeOther(info);
+  }
+
+  private Kinship judgeMaster(ServerInfo info) {
+    boolean ours = isReviewed(info) && wasOurs;
+    if (watch.pedigree().isBlank() || (ours && info.isMaster())) {
+      return Kinship.MEMBER;
+    }
+    if (ours) {
+      return Kinship.UNPROVEN;
+    }
+    // Where most of our own sentinels are gone, the unknown ones may be their replacements.
+    if (isClaimed(info) && (kinship == Kinship.OTHER_SENTINELS || hasMajorityInTouch())) {
+      return Kinship.OTHER_SENTINELS;
+    }
+    if (!info.isMaster()) {
+      return followsOutsider(info) ? Kinship.OTHER_MASTER : Kinship.UNPROVEN;
+    }
+    return hasListened(info) ? Kinship.MEMBER : Kinship.UNDECIDED;
+  }
+
+  private Kinship judgeOther(ServerInfo info) {
+    Server master = watch.master();
+    if (isAttached(info)) {
+      // Its own settings say whose it is. Once its link is up, its history can prove that.
+      boolean masterInDoubt = master.link().isOpen() && master.kinship() != Kinship.MEMBER;
+      return info.linkUp() || masterInDoubt ? Kinship.UNPROVEN : Kinship.MEMBER;
+    }
+    boolean ours = isReviewed(info) && wasOurs;
+    if (watch.pedigree().isBlank()) {
+      return Kinship.UNPROVEN;
+    }
+    if (isClaimed(info) && !ours) {
+      return Kinship.OTHER_SENTINELS;
+    }
+    if (followsOutsider(info)) {
+      return Kinship.OTHER_MASTER;
+    }
+    if (ours) {
+      return Kinship.UNPROVEN;
+    }
+    if (leadsOutsiders(info)) {
+      return Kinship.OTHER_REPLICAS;
+    }
+    if (info.isFrozen()) {
+      return isReviewed(info) && kinship.isStranger() ? kinship : Kinship.UNPROVEN;
+    }
+    if (info.keys() == 0 && !info.loading()) {
+      return Kinship.UNPROVEN;
+    }
+    Address upstream = info.upstream();
+    if (!watch.pedigree().wasMaster(server.address()) && (upstream == null || !isOurs(upstream))) {
+      return Kinship.OTHER_DATA;
+    }
+    return hasListened(info) && !info.loading() ? Kinship.UNPROVEN : Kinship.UNDECIDED;
+  }
+
+  /** Whether it follows the master, perhaps under another address. */
+  private boolean isAttached(ServerInfo info) {
+    Address upstream = info.upstream();
+    ServerInfo master = watch.master().info();
+    return upstream != null
+        && !watch.master().kinship().isStranger()
+        && (watch.isMaster(upstream)
+            || (master != null && master.history().id().equals(info.history().id())));
+  }
+
+  private boolean followsOutsider(ServerInfo info) {
+    Address upstream = info.upstream();
+    return upstream != null && info.linkUp() && !isOurs(upstream);
+  }
+
+  /** A configured name stays with its server, whose replicas may all have new addresses. */
+  private boolean leadsOutsiders(ServerInfo info) {
+    return info.isMaster()
+        && !info.followers().isEmpty()
+        && !watch.leads.isSeed(server.address())
+        && info.followers().stream().noneMatch(follower -> isOurs(follower.address()));
+  }
+
+  private boolean isOurs(Address address) {
+    Server listed = watch.server(address);
+    return listed != null
+        ? !listed.kinship().isStranger()
+        : watch.pedigree().wasMaster(address) || watch.leads.isSeed(address);
+  }
+
+  private boolean isReviewed(ServerInfo info) {
+    return info.runId().equals(runId);
+  }
+
+  private boolean isClaimed(ServerInfo info) {
+    return isReviewed(info) && claimed;
+  }
+
+  /** Whether every sentinel that watches it has had the time to say hello on it. */
+  private boolean hasListened(ServerInfo info) {
+    return isReviewed(info)
+        && watch.monitor().awake().now() - firstSeenAt
+            > watch.context().timings().publishPeriod + LISTENING_SLACK_MILLIS;
+  }
+
+  private boolean hasMajorityInTouch() {
+    return 1 + watch.peers().stream().filter(Peer::isResponsive).count() >= watch.majority();
+  }
+}
