@@ -17,5 +17,9 @@
       <groupId>dev.picket</groupId>
       <artifactId>picket-resp</artifactId>
     </dependency>
+    <dependency>
+      <groupId>com.ning</groupId>
+      <artifactId>compress-lzf</artifactId>
+    </dependency>
   </dependencies>
 </project>

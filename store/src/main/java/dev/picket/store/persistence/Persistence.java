@@ -1,0 +1,236 @@
+package dev.picket.store.persistence;
+
+import dev.picket.resp.config.ConfigException;
+import dev.picket.resp.net.VertxLoop;
+import dev.picket.resp.server.Command;
+import dev.picket.resp.server.CommandException;
+import dev.picket.resp.server.Flag;
+import dev.picket.store.aof.AofFiles;
+import dev.picket.store.aof.AofFolder;
+import dev.picket.store.collection.CompactLimits;
+import dev.picket.store.engine.Effect;
+import dev.picket.store.engine.Engine;
+import dev.picket.store.rdb.Dataset;
+import dev.picket.store.rdb.RdbReader;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
+/** The RDB file and the AOF, as the rest of the store sees them. It belongs to the loop. */
+public final class Persistence {
+  static final long TICK_MILLIS = 100;
+
+  private static final String CANNOT_SAVE =
+      "MISCONF Redis is configured to save RDB snapshots, but it's currently unable to persist to"
+          + " disk. Commands that may modify the data set are disabled, because this instance is"
+          + " configured to report errors during writes if RDB snapshotting fails"
+          + " (stop-writes-on-bgsave-error option). Please check the Redis logs for details about"
+          + " the RDB error.";
+  private static final String CANNOT_APPEND = "MISCONF Errors writing to the AOF file: ";
+
+  /** Whether a shutdown writes the RDB file. */
+  public enum Save {
+    IF_CONFIGURED,
+    ALWAYS,
+    NEVER
+  }
+
+  private final Engine engine;
+  private final VertxLoop loop;
+  private final PersistenceSettings settings;
+  private final Snapshots snapshots;
+  private final Saver saver;
+  private final AofFolder aofFolder;
+  private final AofFiles aofFiles;
+  private final AppendOnly aof;
+  private final Loader loader;
+  private Consumer<Map<String, String>> onLoaded = aux -> {};
+  private boolean stopping;
+
+  /** The RDB file follows {@code dir} when that changes, and the AOF stays where it is. */
+  public Persistence(
+      Engine engine,
+      PersistenceSettings settings,
+      Supplier<CompactLimits> limits,
+      Supplier<Path> dir) {
+    this.engine = engine;
+    this.loop = engine.server().loop();
+    this.settings = settings;
+    snapshots = new Snapshots(engine, settings);
+    saver = new Saver(engine, settings, snapshots, dir);
+    aofFolder = new AofFolder(dir.get(), settings.aofFolderName.get(), settings.aofName.get());
+    aofFiles = new AofFiles(aofFolder);
+    aof = new AppendOnly(engine, settings, snapshots, aofFolder, aofFiles);
+    loader = new Loader(engine, settings, limits, snapshots, saver, aof);
+    engine.feed().subscribe(aof);
+    engine.feed().subscribe(this::noticeFlushAll);
+    engine.addAdmission(this::admit);
+    engine.info().add("Persistence", this::describe);
+    settings.appendOnly.onChange(this::switchAof);
+    new SaveCommands(snapshots, saver, aof.rewriter()).addTo(engine.server().commands());
+    new DumpCommands(settings, limits).addTo(engine.server().commands());
+  }
+
+  public Snapshots snapshots() {
+    return snapshots;
+  }
+
+  /** A reader for one RDB, on any thread, whose progress INFO shows. */
+  public RdbReader newReader() {
+    return loader.newReader();
+  }
+
+  /** Puts a full sync's data in place of all there is, and has the files follow. */
+  public void replaceWith(Dataset data) {
+    loader.install(data);
+    aof.startAfresh();
+    if (saver.hasRules() || aof.isOn() || !settings.deleteSyncFiles.get()) {
+      saver.save();
+    }
+  }
+
+  /** Sets who is given the RDB file's aux fields, just before the first client is served. */
+  public void onLoaded(Consumer<Map<String, String>> listener) {
+    onLoaded = listener;
+  }
+
+  /**
+   * Loads what is on disk, while clients get -LOADING. Any thread may call this, once, before the
+   * server starts. It fails with an IOException whose message is for the operator.
+   */
+  public CompletableFuture<Void> load() {
+    CompletableFuture<Void> loaded = new CompletableFuture<>();
+    engine.setLoading(true);
+    Outcome outcome =
+        failure -> {
+          if (failure != null) {
+            loaded.completeExceptionally(failure);
+            return;
+          }
+          onLoaded.accept(loader.aux());
+          engine.setLoading(false);
+          tick();
+          loaded.complete(null);
+        };
+    loop.execute(() -> loader.loadAtStart(aofFolder, aofFiles, outcome));
+    return loaded;
+  }
+
+  /** Saves if asked to, and loads the RDB file. After a failure the data is as it was. */
+  public void reload(boolean saveFirst, Outcome outcome) {
+    if (isIdle(outcome)) {
+      loader.reload(saveFirst, outcome);
+    }
+  }
+
+  public void reloadAof(Outcome outcome) {
+    if (isIdle(outcome)) {
+      loader.reloadAof(aofFolder, outcome);
+    }
+  }
+
+  private boolean isIdle(Outcome refused) {
+    if (engine.isLoading()) {
+      refused.ended(new IOException("The data is being loaded already"));
+      return false;
+    }
+    return true;
+  }
+
+  /**
+   * Cancels all snapshots and gets the data onto the disk. Writes must be paused from now until the
+   * exit. After a failure the store can go on as before.
+   */
+  public void prepareShutdown(Save save, Outcome outcome) {
+    if (!snapshots.dataIsWhole()) {
+      outcome.ended(null);
+      return;
+    }
+    stopping = true;
+    Outcome done =
+        failure -> {
+          stopping = failure == null;
+          outcome.ended(failure);
+        };
+    boolean saves = save == Save.ALWAYS || (save == Save.IF_CONFIGURED && saver.hasRules());
+    aof.rewriter().abandon();
+    snapshots.cancelAll();
+    aof.flush(
+        unflushed -> {
+          if (saves) {
+            // With FORCE the exit follows a failure too, and then this file may be all there is.
+            saver.saveForShutdown(unsaved -> done.ended(unflushed == null ? unsaved : unflushed));
+          } else {
+            snapshots.whenIdle(() -> done.ended(unflushed));
+          }
+        });
+  }
+
+  public void resetStats() {
+    saver.resetStats();
+    aof.rewriter().resetStats();
+  }
+
+  private void switchAof() throws ConfigException {
+    if (settings.appendOnly.get() == aof.isOn()) {
+      return;
+    }
+    if (!snapshots.dataIsWhole()) {
+      throw new ConfigException("it cannot be changed while the data is being loaded");
+    }
+    if (aof.isOn()) {
+      aof.turnOff();
+    } else {
+      aof.turnOn();
+    }
+  }
+
+  private void tick() {
+    loop.after(TICK_MILLIS, this::tick);
+    if (!stopping && snapshots.dataIsWhole()) {
+      aof.tick();
+      if (!engine.isLoading()) {
+        saver.saveIfDue();
+      }
+    }
+  }
+
+  /** A PING fails too, as in Redis, so that sentinels see that the server is of no use. */
+  private void admit(Command command) {
+    boolean writes = command.has(Flag.WRITE);
+    if (writes || command.fullName().equals("ping")) {
+      if (saver.stopsWrites()) {
+        throw new CommandException(CANNOT_SAVE);
+      }
+      if (aof.writeError() != null) {
+        throw new CommandException(CANNOT_APPEND + aof.writeError());
+      }
+      if (writes && aof.isBehind()) {
+        throw new CommandException(CANNOT_APPEND + "the disk is too far behind");
+      }
+    }
+  }
+
+  private void noticeFlushAll(long sequence, List<Effect> effects) {
+    for (int i = 0; i < effects.size(); i++) {
+      byte[][] words = effects.get(i).words();
+      Command command =
+          words.length > 2 ? null : engine.server().commands().findByOriginalName(words);
+      if (command != null && command.fullName().equals("flushall") && snapshots.dataIsWhole()) {
+        saver.flushed(sequence);
+      }
+    }
+  }
+
+  private void describe(Map<String, Object> info) {
+    loader.describeProgress(info);
+    snapshots.describe(info);
+    saver.describe(info);
+    loader.describeLastLoad(info);
+    aof.describe(info);
+  }
+}
