@@ -6,8 +6,13 @@ import dev.picket.resp.log.Log;
 import dev.picket.resp.net.VertxLoop;
 import dev.picket.resp.server.Server;
 import dev.picket.store.engine.Engine;
+import dev.picket.store.hash.HashCommands;
 import dev.picket.store.keys.KeyCommands;
+import dev.picket.store.list.ListCommands;
+import dev.picket.store.set.SetCommands;
+import dev.picket.store.sort.SortCommands;
 import dev.picket.store.string.StringCommands;
+import dev.picket.store.zset.ZSetCommands;
 import java.io.IOException;
 import java.nio.file.Path;
 
@@ -22,6 +27,11 @@ final class DataServer {
     SharedCommands.addTo(server.commands(), "standalone", "7.0.15");
     KeyCommands.addTo(server.commands());
     StringCommands.addTo(server.commands());
+    HashCommands.addTo(server.commands(), settings.compact);
+    ListCommands.addTo(server.commands());
+    SetCommands.addTo(server.commands(), settings.compact);
+    ZSetCommands.addTo(server.commands(), settings.compact);
+    SortCommands.addTo(server.commands());
   }
 
   void start() throws ConfigException, IOException {

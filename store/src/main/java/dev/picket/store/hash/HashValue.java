@@ -2,32 +2,22 @@ package dev.picket.store.hash;
 
 import dev.picket.store.collection.CompactLimits;
 import dev.picket.store.collection.Packed;
+import dev.picket.store.collection.Population;
 import dev.picket.store.keyspace.Dict;
 import dev.picket.store.keyspace.Value;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /** A hash: packed pairs in the order in which they came, or else a table. */
-public final class HashValue extends Value {
-  private static final class Field extends Dict.Node {
-    byte[] value;
-
-    Field(byte[] name, byte[] value) {
-      super(name);
-      this.value = value;
-    }
-
-    Field(Field original) {
-      super(original);
-      this.value = original.value;
-    }
-  }
-
+public final class HashValue extends Value implements Population<Field> {
   private byte[] pairs = Packed.EMPTY;
   private int pairCount;
   private @Nullable Dict<Field> table;
 
+  @Override
   public int size() {
     return table == null ? pairCount : table.size();
   }
@@ -120,10 +110,20 @@ public final class HashValue extends Value {
     return 0;
   }
 
-  byte[] randomName(RandomGenerator random) {
-    return table != null
-        ? table.random(random).key()
-        : Packed.read(pairs, Packed.offsetOf(pairs, 2 * random.nextInt(pairCount)));
+  @Override
+  public Field random(RandomGenerator random) {
+    if (table != null) {
+      return table.random(random);
+    }
+    int at = Packed.offsetOf(pairs, 2 * random.nextInt(pairCount));
+    return new Field(Packed.read(pairs, at), Packed.read(pairs, Packed.next(pairs, at)));
+  }
+
+  @Override
+  public List<Field> toList() {
+    List<Field> fields = new ArrayList<>(size());
+    forEach((name, value) -> fields.add(new Field(name, value)));
+    return fields;
   }
 
   @Override

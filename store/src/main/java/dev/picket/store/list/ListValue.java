@@ -2,9 +2,10 @@ package dev.picket.store.list;
 
 import dev.picket.store.collection.Packed;
 import dev.picket.store.keyspace.Value;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.Consumer;
-import java.util.function.IntPredicate;
 
 /** A list, in {@link Chunks}. An operation costs in proportion to its distance from an end. */
 public final class ListValue extends Value {
@@ -132,25 +133,30 @@ public final class ListValue extends Value {
   }
 
   /**
-   * Reports the index of each equal element among the {@code within} nearest to an end, until the
-   * listener returns false.
+   * The indexes of equal elements, those nearest to an end first.
+   *
+   * @param within how many elements to look at
+   * @param skipped how many equal ones to pass over
    */
-  void search(byte[] element, End end, long within, IntPredicate listener) {
+  List<Integer> find(byte[] element, End end, long within, long skipped, long limit) {
+    List<Integer> indexes = new ArrayList<>();
     int passed = 0;
-    for (int distance = 0; distance < chunks.size() && passed < within; distance++) {
+    int matched = 0;
+    for (int distance = 0; passed < Math.min(size, within) && indexes.size() < limit; distance++) {
       int chunk = chunks.indexFrom(end, distance);
       int first = end == End.LEFT ? passed : size - passed - chunks.count(chunk);
       long found = matches(chunks.bytes(chunk), element);
-      while (found != 0) {
+      while (found != 0 && indexes.size() < limit) {
         int nearest = nearest(found, end);
         int index = first + nearest;
-        if ((end == End.LEFT ? index : size - 1 - index) >= within || !listener.test(index)) {
-          return;
+        if ((end == End.LEFT ? index : size - 1 - index) < within && matched++ >= skipped) {
+          indexes.add(index);
         }
         found ^= 1L << nearest;
       }
       passed += chunks.count(chunk);
     }
+    return indexes;
   }
 
   /** A bit for each element of the chunk that is equal to this one. */

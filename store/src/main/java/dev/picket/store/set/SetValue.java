@@ -2,16 +2,19 @@ package dev.picket.store.set;
 
 import dev.picket.resp.text.Text;
 import dev.picket.store.collection.CompactLimits;
+import dev.picket.store.collection.Population;
 import dev.picket.store.keyspace.Dict;
 import dev.picket.store.keyspace.Value;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /** A set: integers in ascending order, or else a table. */
-public final class SetValue extends Value {
+public final class SetValue extends Value implements Population<Dict.Node> {
   private static final long[] NONE = {};
 
   /** It is never changed, only replaced, so copies share it. */
@@ -19,6 +22,7 @@ public final class SetValue extends Value {
 
   private @Nullable Dict<Dict.Node> table;
 
+  @Override
   public int size() {
     return table == null ? integers.length : table.size();
   }
@@ -90,7 +94,7 @@ public final class SetValue extends Value {
   }
 
   /** One step of {@link Dict#scan}. The compact form is visited whole. */
-  long scan(long cursor, Consumer<byte[]> visitor) {
+  public long scan(long cursor, Consumer<byte[]> visitor) {
     if (table != null) {
       return table.scan(cursor, node -> visitor.accept(node.key()));
     }
@@ -98,10 +102,18 @@ public final class SetValue extends Value {
     return 0;
   }
 
-  byte[] random(RandomGenerator random) {
+  @Override
+  public Dict.Node random(RandomGenerator random) {
     return table != null
-        ? table.random(random).key()
-        : Text.bytes(integers[random.nextInt(integers.length)]);
+        ? table.random(random)
+        : new Dict.Node(Text.bytes(integers[random.nextInt(integers.length)]));
+  }
+
+  @Override
+  public List<Dict.Node> toList() {
+    List<Dict.Node> members = new ArrayList<>(size());
+    forEach(member -> members.add(new Dict.Node(member)));
+    return members;
   }
 
   @Override

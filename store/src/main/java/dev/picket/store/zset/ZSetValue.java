@@ -1,16 +1,18 @@
 package dev.picket.store.zset;
 
 import dev.picket.store.collection.CompactLimits;
+import dev.picket.store.collection.Population;
 import dev.picket.store.keyspace.Dict;
 import dev.picket.store.keyspace.Value;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.ObjDoubleConsumer;
+import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /** A sorted set: a {@link PackedRanking}, or else a {@link RankTree} and a table of the scores. */
-public final class ZSetValue extends Value {
+public final class ZSetValue extends Value implements Population<Scored> {
   private Ranking ranking;
   private @Nullable Dict<Scored> table;
 
@@ -25,11 +27,22 @@ public final class ZSetValue extends Value {
 
   /** An empty one in the form that so many members need. Only the large form keeps a -0. */
   public static ZSetValue forSize(long members, CompactLimits limits) {
-    return members > limits.zsetEntries()
-        ? new ZSetValue(new RankTree(), new Dict<>())
-        : new ZSetValue();
+    return members > limits.zsetEntries() ? large() : new ZSetValue();
   }
 
+  /** One of these members, which come in their order. */
+  static ZSetValue ofRanked(List<Scored> members, CompactLimits limits) {
+    boolean anyLong = members.stream().anyMatch(scored -> scored.key().length > limits.zsetBytes());
+    ZSetValue zset = anyLong ? large() : forSize(members.size(), limits);
+    members.forEach(scored -> zset.add(scored.key(), scored.score, limits));
+    return zset;
+  }
+
+  private static ZSetValue large() {
+    return new ZSetValue(new RankTree(), new Dict<>());
+  }
+
+  @Override
   public int size() {
     return ranking.size();
   }
@@ -138,6 +151,26 @@ public final class ZSetValue extends Value {
     }
     forEach(visitor);
     return 0;
+  }
+
+  boolean isCompact() {
+    return table == null;
+  }
+
+  @Override
+  public Scored random(RandomGenerator random) {
+    return table != null ? table.random(random) : toList(random.nextInt(size()), 1).get(0);
+  }
+
+  @Override
+  public List<Scored> toList() {
+    return toList(0, size());
+  }
+
+  private List<Scored> toList(int from, int count) {
+    List<Scored> members = new ArrayList<>(count);
+    forEach(from, from + count, false, (member, score) -> members.add(new Scored(member, score)));
+    return members;
   }
 
   @Override
