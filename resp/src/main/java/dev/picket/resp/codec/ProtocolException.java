@@ -4,7 +4,7 @@ package dev.picket.resp.codec;
 public final class ProtocolException extends Exception {
   private static final long serialVersionUID = 1L;
 
-  ProtocolException(String message) {
+  public ProtocolException(String message) {
     super(message, null, false, false);
   }
 }

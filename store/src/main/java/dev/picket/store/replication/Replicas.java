@@ -1,0 +1,221 @@
+package dev.picket.store.replication;
+
+import dev.picket.resp.log.Level;
+import dev.picket.resp.net.VertxLoop;
+import dev.picket.resp.server.Client;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The replicas of this server, whether it is their master or only passes its own master's stream
+ * on.
+ */
+final class Replicas {
+  private static final List<String> PING = List.of("PING");
+
+  /** A snapshot with nothing in it and its checksum turned off. */
+  private static final byte[] EMPTY_SNAPSHOT =
+      HexFormat.of().parseHex("524544495330303130ff0000000000000000");
+
+  /**
+   * How long a server that has just started leaves replicas their data, whatever the settings say.
+   * If it came back empty, a sentinel needs that time to notice.
+   */
+  private static final long START_GRACE_MILLIS = 1000;
+
+  long fullSyncs;
+  long partialSyncs;
+  long refusedPartialSyncs;
+
+  private final Replication replication;
+  private final History history;
+  private final ReplicationSettings settings;
+  private final VertxLoop loop;
+
+  /** Sending to one can close it, in the middle of a walk over them all. */
+  private final List<ReplicaLink> links = new CopyOnWriteArrayList<>();
+
+  private final Runnable flushTask = this::flush;
+  private @Nullable FullSync latestSync;
+  private boolean flushScheduled;
+  private boolean flushing;
+  private long startedAtMillis;
+  private long neededAtMillis;
+  private int secondsSincePing;
+
+  Replicas(Replication replication) {
+    this.replication = replication;
+    this.history = replication.history;
+    this.settings = replication.settings;
+    this.loop = replication.loop;
+  }
+
+  void start() {
+    startedAtMillis = loop.nowMillis();
+    neededAtMillis = startedAtMillis;
+  }
+
+  List<ReplicaLink> all() {
+    return links;
+  }
+
+  List<ReplicaLink> waiting() {
+    return links.stream().filter(link -> link.state() == ReplicaLink.State.WAITING).toList();
+  }
+
+  @Nullable ReplicaLink of(Client client) {
+    for (ReplicaLink link : links) {
+      if (link.client == client) {
+        return link;
+      }
+    }
+    return null;
+  }
+
+  /** How many count for {@code min-replicas-to-write}. */
+  int good() {
+    int good = 0;
+    for (ReplicaLink link : links) {
+      good += link.isOnline() && link.lagSeconds() <= settings.maxLagSeconds.get() ? 1 : 0;
+    }
+    return good;
+  }
+
+  /** Serves a PSYNC from a replica that has the stream of this id up to this offset. */
+  void psync(Client client, Greeting greeting, String id, long offset) {
+    ReplicaLink link = new ReplicaLink(replication, client, greeting, true);
+    if (!greeting.snapshotOnly && history.canContinue(id, offset)) {
+      partialSyncs++;
+      links.add(link);
+      link.resume(offset);
+      log("Replica " + link.address + " continues from offset " + offset);
+    } else {
+      refusedPartialSyncs += id.equals("?") ? 0 : 1;
+      awaitFullSync(link, offset > 0);
+    }
+  }
+
+  void sync(Client client, Greeting greeting) {
+    awaitFullSync(new ReplicaLink(replication, client, greeting, false), false);
+  }
+
+  private void awaitFullSync(ReplicaLink link, boolean hasData) {
+    fullSyncs++;
+    if (link.greeting.withoutKeys) {
+      loop.execute(() -> sendNoKeys(link));
+      return;
+    }
+    if (!history.hasBacklog()) {
+      history.startAfresh();
+    }
+    boolean delayed = settings.diskless.get() && link.greeting.readsEofMark;
+    link.syncDueMillis = loop.nowMillis() + (delayed ? settings.syncDelaySeconds.get() * 1000L : 0);
+    if (hasData) {
+      link.syncDueMillis = Math.max(link.syncDueMillis, startedAtMillis + START_GRACE_MILLIS);
+    }
+    links.add(link);
+    log("Replica " + link.address + " needs a full sync");
+    loop.execute(this::startFullSyncIfDue);
+  }
+
+  /** Answers a request for functions alone, of which the store has none. */
+  private static void sendNoKeys(ReplicaLink link) {
+    link.send("$" + EMPTY_SNAPSHOT.length + "\r\n");
+    link.sendSnapshot(EMPTY_SNAPSHOT);
+    link.client.closeAfterReplies();
+  }
+
+  void startFullSyncIfDue() {
+    if (links.isEmpty() || (latestSync != null && latestSync.isQueued())) {
+      return;
+    }
+    long now = loop.nowMillis();
+    List<ReplicaLink> waiting = waiting();
+    int enough = settings.syncMaxReplicas.get();
+    if (waiting.stream().anyMatch(link -> link.syncDueMillis <= now)
+        || (enough > 0
+            && waiting.size() >= enough
+            && now >= startedAtMillis + START_GRACE_MILLIS)) {
+      latestSync = new FullSync(replication);
+    }
+  }
+
+  void wentOnline() {
+    flushSoon();
+    replication.acknowledgements.review();
+  }
+
+  void remove(ReplicaLink link) {
+    if (links.remove(link)) {
+      log("Lost replica " + link.address);
+      // Whatever closed it may be in the middle of releasing replies.
+      loop.execute(replication.acknowledgements::review);
+    }
+  }
+
+  /** Has them connect again, and so learn that the id or the data has changed. */
+  void disconnectAll() {
+    links.forEach(link -> link.client.kill());
+  }
+
+  /**
+   * Sends what has been added to the stream, once the loop has served every client that is ready.
+   */
+  void flushSoon() {
+    if (!flushScheduled) {
+      flushScheduled = true;
+      loop.execute(flushTask);
+    }
+  }
+
+  boolean isFlushing() {
+    return flushing;
+  }
+
+  private void flush() {
+    replication.acknowledgements.closeBatch();
+    flushScheduled = false;
+    if (!history.hasBacklog()) {
+      return;
+    }
+    long keepFrom = history.offset() - settings.backlogBytes();
+    flushing = true;
+    try {
+      links.forEach(ReplicaLink::pump);
+    } finally {
+      flushing = false;
+    }
+    for (ReplicaLink link : links) {
+      keepFrom = Math.min(keepFrom, link.neededFrom());
+    }
+    history.backlog().dropBefore(keepFrom);
+  }
+
+  void everySecond() {
+    links.forEach(ReplicaLink::everySecond);
+    long now = loop.nowMillis();
+    long ttlMillis = settings.backlogTtlSeconds.get() * 1000L;
+    if (!links.isEmpty() || replication.isReplica()) {
+      neededAtMillis = now;
+    } else if (history.hasBacklog() && ttlMillis > 0 && now - neededAtMillis > ttlMillis) {
+      history.dropBacklog();
+      log("Dropped the replication backlog, which no replica has needed for repl-backlog-ttl");
+    }
+    if (++secondsSincePing >= settings.pingSeconds.get() && mayWriteControl()) {
+      secondsSincePing = 0;
+      history.writeControl(PING);
+    }
+    flushSoon();
+  }
+
+  /** A replica passes on its master's bytes and no others, and a pause keeps the offset still. */
+  boolean mayWriteControl() {
+    return !links.isEmpty() && !replication.isReplica() && !replication.server.pause().isActive();
+  }
+
+  private void log(String text) {
+    replication.log.write(Level.NOTICE, text);
+  }
+}
