@@ -184,6 +184,11 @@ public final class Supervisor {
     onReply.accept(VoteReply.withoutVote(false));
   }
 
+  /** Whether this sentinel has been without a Raft leader for longer than an election takes. */
+  public boolean isLongLeaderless() {
+    return records.isLongLeaderless();
+  }
+
   public FailoverStatus status(Watch watch) {
     return steward(watch).status();
   }

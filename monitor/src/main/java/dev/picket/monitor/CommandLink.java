@@ -197,7 +197,7 @@ public final class CommandLink {
     return refused;
   }
 
-  String localIp() {
+  public String localIp() {
     return connection.localIp();
   }
 

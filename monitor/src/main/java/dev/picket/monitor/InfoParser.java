@@ -77,7 +77,8 @@ public final class InfoParser {
           new ServerInfo.Follower(
               new Address(host, (int) port),
               state.equals("online"),
-              number(attribute(parts, "lag="), 0)));
+              number(attribute(parts, "lag="), 0),
+              number(attribute(parts, "offset="), 0)));
     }
   }
 

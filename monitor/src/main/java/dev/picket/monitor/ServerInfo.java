@@ -31,7 +31,7 @@ public record ServerInfo(
   public static final Address NOWHERE = new Address("127.0.0.1", 0);
 
   /** A replica as its master lists it. */
-  public record Follower(Address address, boolean online, long lagSeconds) {}
+  public record Follower(Address address, boolean online, long lagSeconds, long offset) {}
 
   public boolean isMaster() {
     return upstream == null;

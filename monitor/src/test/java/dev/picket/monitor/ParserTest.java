@@ -63,8 +63,8 @@ class ParserTest {
                 10,
                 false,
                 List.of(
-                    new ServerInfo.Follower(new Address("::1", 7000), true, 3),
-                    new ServerInfo.Follower(new Address("10.0.0.3", 7001), false, 0))));
+                    new ServerInfo.Follower(new Address("::1", 7000), true, 3, 1),
+                    new ServerInfo.Follower(new Address("10.0.0.3", 7001), false, 0, 0))));
   }
 
   @Test

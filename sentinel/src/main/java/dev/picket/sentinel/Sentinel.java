@@ -69,6 +69,7 @@ final class Sentinel {
   private final Supervisor supervisor;
   private final Identity identity;
   private final Checkup checkup;
+  private final Outlook outlook;
   private final Services services;
   private final LiveSettings liveSettings;
   private final Set<CrashPoint> crashPoints = EnumSet.noneOf(CrashPoint.class);
@@ -119,8 +120,10 @@ final class Sentinel {
     checkup = new Checkup(supervisor.monitor().faults(), loop, saver, raft, resolver);
     ThisProcess process =
         new ThisProcess(Identity.newId(entropy), store.mainFile(), supervision, stop);
+    outlook = new Outlook(settings, supervisor, raft, loop);
     services =
-        new Services(settings, supervisor, raft, announcer.scripts(), log, crashPoints, process);
+        new Services(
+            settings, supervisor, raft, announcer.scripts(), log, crashPoints, outlook, process);
     SentinelCommands.addTo(server.commands(), services);
     server.bind();
     liveSettings = new LiveSettings(settings, log, server.acl());
@@ -142,6 +145,7 @@ final class Sentinel {
             identity.startRaft();
             supervisor.start(loaded.masters());
             server.start();
+            outlook.start();
             // Usually writes nothing, but starts the thread and the code that a failover waits for.
             saver.save(saved -> {});
             keepUp();
@@ -193,6 +197,7 @@ final class Sentinel {
     CountDownLatch done = new CountDownLatch(1);
     loop.execute(
         () -> {
+          outlook.stop();
           supervisor.stop();
           saver.retryIfBehind();
           raft.close(() -> saver.whenIdle(done::countDown));
@@ -246,6 +251,7 @@ final class Sentinel {
     @Override
     public void event(EventType type, String payload, @Nullable Watch watch) {
       announcer.event(type, payload, watch);
+      outlook.event(type);
     }
 
     @Override
@@ -256,6 +262,7 @@ final class Sentinel {
     @Override
     public void masterSwitched(Watch watch, boolean drove, Address from, Address to) {
       announcer.masterSwitched(watch, drove, from, to);
+      outlook.masterSwitched(watch, from, to);
     }
 
     @Override

@@ -16,6 +16,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
+import javax.net.ssl.SSLEngine;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -68,6 +69,11 @@ public final class Tls {
           thread.setDaemon(true);
           return thread;
         });
+  }
+
+  /** An engine with the current certificate, for a listener that makes its own handlers. */
+  public SSLEngine serverEngine() {
+    return contexts.serverEngine();
   }
 
   public SslHandler serverHandler() {

@@ -63,6 +63,15 @@ public final class TlsOptions {
     return copy;
   }
 
+  /** For a further port with a certificate of its own, whose clients need none. */
+  public static TlsOptions serving(String certFile, String keyFile) {
+    TlsOptions options = new TlsOptions(new Directives());
+    options.certFile = certFile;
+    options.keyFile = keyFile;
+    options.authClients = "no";
+    return options;
+  }
+
   /** Whether outgoing links use TLS. */
   public boolean replication() {
     return replication;

@@ -85,6 +85,11 @@ public final class SentinelCommands {
         .help("<name>", "Check that enough sentinels are up for a failover.");
     add("history", -2, new HistoryCommand(services)::answer)
         .help("[<name>|* [JSON]]", "List past failovers, newest first.");
+    StatusCommands status = new StatusCommands(services);
+    add("status", -2, status::status)
+        .help("[<name>]", "Give the masters' state, and what they would survive, as JSON.");
+    add("test-alert", 2, status::testAlert)
+        .help("", "Send a test alert to each webhook, and give the results.");
     add("myid", 2, queries::myId).help("", "Give this sentinel's id.");
     add("info-cache", -3, queries::infoCache)
         .help("<name> [<name> ...]", "Give the latest INFO of each master and its replicas.");

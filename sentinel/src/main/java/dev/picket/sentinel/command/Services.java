@@ -12,6 +12,7 @@ import dev.picket.resp.log.ProcessLog;
 import dev.picket.resp.server.Call;
 import dev.picket.resp.server.Command;
 import dev.picket.resp.server.Deferred;
+import dev.picket.sentinel.Outlook;
 import dev.picket.sentinel.config.Settings;
 import dev.picket.sentinel.hook.ScriptQueue;
 import dev.picket.sentinel.process.ThisProcess;
@@ -32,6 +33,7 @@ public record Services(
     ScriptQueue scripts,
     ProcessLog log,
     Set<CrashPoint> crashPoints,
+    Outlook outlook,
     ThisProcess process) {
 
   static final String NO_SUCH_MASTER = "ERR No such master with that name";

@@ -50,6 +50,8 @@ public final class Directives {
   public static final String CURRENT_EPOCH = "sentinel current-epoch";
   public static final String DENY_SCRIPTS = "sentinel deny-scripts-reconfig";
   public static final String STATE_FILE = "sentinel state-config-file";
+  public static final String WEBHOOK = "sentinel webhook";
+  public static final String HTTP = "sentinel http";
   public static final String FORMAT = "format";
   public static final String STATE_OF = "state-of";
   public static final String SUPERSEDE = "supersede";
@@ -73,6 +75,7 @@ public final class Directives {
 
   static {
     defineSentinel();
+    defineOutlook();
     defineState();
     defineListening();
     defineProcess();
@@ -132,6 +135,15 @@ public final class Directives {
         DENY_SCRIPTS,
         YES_NO.saying("Please specify yes or no for the deny-scripts-reconfig options."));
     scalar(STATE_FILE, TEXT, PICKET_ONLY);
+  }
+
+  private static void defineOutlook() {
+    define(WEBHOOK, 1, List.of(TEXT, TEXT), PICKET_ONLY, OPEN_ENDED, SECRET);
+    Value host = Value.matching("[!-~]+", "Give the address to listen on, such as 127.0.0.1.");
+    define(HTTP, 0, List.of(host, Value.number(1, 65535, "Invalid port number.")), PICKET_ONLY);
+    for (String option : List.of("pass", "pass-file", "tls-cert-file", "tls-key-file")) {
+      scalar(HTTP + "-" + option, TEXT, PICKET_ONLY);
+    }
   }
 
   private static void defineState() {

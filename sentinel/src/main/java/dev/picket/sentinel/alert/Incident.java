@@ -1,0 +1,19 @@
+package dev.picket.sentinel.alert;
+
+import dev.picket.sentinel.status.Json;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Something wrong that this sentinel sees now.
+ *
+ * @param subject names what is wrong, alike on every sentinel
+ * @param since when it began, on the loop's clock
+ * @param alert describes it, which is worth the work only if it is news
+ */
+record Incident(Kind kind, String subject, long since, Supplier<Alert> alert) {
+  /** Subjects are keys in the log, so their spelling is part of its format. */
+  static String subject(Kind kind, @Nullable String master, String which) {
+    return Json.word(kind) + "/" + Digests.id(which + " " + (master == null ? "" : master));
+  }
+}
