@@ -1,6 +1,5 @@
 package dev.picket.tests.chaos;
 
-import static dev.picket.tests.fixture.Sentinel.Kind.PICKET;
 import static dev.picket.tests.fixture.Writer.Mode.PLAIN;
 import static dev.picket.tests.fixture.Writer.Mode.STICKY;
 import static java.time.Duration.ofSeconds;
@@ -12,6 +11,7 @@ import dev.picket.tests.fixture.Sentinel;
 import dev.picket.tests.fixture.Server;
 import dev.picket.tests.fixture.Wait;
 import dev.picket.tests.fixture.Writer;
+import dev.picket.tests.raft.Members;
 import java.time.Duration;
 import java.util.List;
 import java.util.Random;
@@ -33,23 +33,20 @@ class ChaosIT {
     Faults.say("-Dchaos.seed=" + seed + " -Dchaos.seconds=" + length.toSeconds());
     fleet.useRelay();
     Group group = fleet.group("mymaster", 2).start();
-    List<Sentinel> sentinels =
-        fleet.start(
-            Stream.generate(
-                    () -> fleet.sentinel(PICKET).watch(group, 2, "min-replicas-to-promote 2"))
-                .limit(3)
-                .toList());
+    var members = new Members(fleet, group, 3, "min-replicas-to-promote 2");
+    List<Sentinel> sentinels = members.all();
     List<Writer> writers =
         Stream.of(STICKY.confirmedBy(1), PLAIN.confirmedBy(1), STICKY.confirmedBy(2))
-            .map(mode -> fleet.writer(group, mode))
+            .map(mode -> fleet.writer(group, mode, sentinels))
             .toList();
     var epochs = fleet.closeLater(new EpochWatch(group, sentinels));
-    var faults = new Faults(fleet, group, sentinels, new Random(seed));
+    var faults = new Faults(fleet, group, members, epochs, new Random(seed));
 
     Server master = awaitRecovery(group, writers);
     long start = System.nanoTime();
     for (int round = 1; System.nanoTime() - start < length.toNanos(); round++) {
       faults.round(master, fleet.awaitLeader());
+      members.awaitWhole();
 
       master = awaitRecovery(group, writers);
       for (Writer writer : writers) {

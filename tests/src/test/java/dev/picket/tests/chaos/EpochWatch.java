@@ -12,31 +12,48 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import redis.clients.jedis.exceptions.JedisException;
 
 /** Keeps asking each sentinel for the group's config epoch, and notes every step backwards. */
 final class EpochWatch implements AutoCloseable {
-  private final Map<Sentinel, Long> latest = new ConcurrentHashMap<>();
+  private final List<Sentinel> sentinels;
+  private final Map<Integer, Long> latest = new ConcurrentHashMap<>();
+  private final List<Object> turns;
   private final List<String> regressions = new CopyOnWriteArrayList<>();
   private final ScheduledExecutorService threads;
 
   EpochWatch(Group group, List<Sentinel> sentinels) {
+    this.sentinels = sentinels;
+    turns = Stream.generate(Object::new).limit(sentinels.size()).toList();
     threads = Executors.newScheduledThreadPool(sentinels.size());
-    for (Sentinel sentinel : sentinels) {
+    for (int i = 0; i < sentinels.size(); i++) {
+      int place = i;
       var unused =
-          threads.scheduleWithFixedDelay(() -> ask(sentinel, group), 0, 100, TimeUnit.MILLISECONDS);
+          threads.scheduleWithFixedDelay(() -> ask(place, group), 0, 100, TimeUnit.MILLISECONDS);
     }
   }
 
-  private void ask(Sentinel sentinel, Group group) {
-    try {
-      long epoch = sentinel.configEpoch(group);
-      Long before = latest.put(sentinel, epoch);
-      if (before != null && epoch < before) {
-        regressions.add(sentinel + " went from config epoch " + before + " to " + epoch);
+  private void ask(int place, Group group) {
+    synchronized (turns.get(place)) {
+      Sentinel sentinel = sentinels.get(place);
+      try {
+        long epoch = sentinel.configEpoch(group);
+        Long before = latest.put(place, epoch);
+        if (before != null && epoch < before) {
+          regressions.add(sentinel + " went from config epoch " + before + " to " + epoch);
+        }
+      } catch (JedisException down) {
+        // Its first answer after a restart is compared with its last one before.
       }
-    } catch (JedisException down) {
-      // Its first answer after a restart is compared with its last one before.
+    }
+  }
+
+  /** A sentinel with an empty disk starts from epoch 0. Call it before that one runs. */
+  void startOver(Sentinel wiped) {
+    int place = sentinels.indexOf(wiped);
+    synchronized (turns.get(place)) {
+      latest.put(place, 0L);
     }
   }
 

@@ -8,6 +8,8 @@ import dev.picket.tests.fixture.Io;
 import dev.picket.tests.fixture.Node;
 import dev.picket.tests.fixture.Sentinel;
 import dev.picket.tests.fixture.Server;
+import dev.picket.tests.fixture.Wait;
+import dev.picket.tests.raft.Members;
 import java.time.LocalTime;
 import java.time.ZoneId;
 import java.util.ArrayList;
@@ -25,23 +27,34 @@ import redis.clients.jedis.exceptions.JedisDataException;
  * by one, and the failover reads both that are left. Sentinels are harmed in any number, before or
  * during that fault. The one exception is a master that restarts empty before it is missed: only
  * sentinels that saw it before and after can tell, so they are left alone in that round.
+ *
+ * <p>Sentinels are also replaced, with a new id, a new address or an empty disk in any combination.
+ * At least one keeps its disk, since nothing else remembers the epoch.
  */
 final class Faults {
   private final Fleet fleet;
   private final Group group;
   private final List<Sentinel> sentinels;
+  private final Members members;
+  private final EpochWatch epochs;
   private final Random random;
 
-  Faults(Fleet fleet, Group group, List<Sentinel> sentinels, Random random) {
+  /** Whom a sentinel that is replaced in this round is pointed at; null if none may be. */
+  private Server template;
+
+  Faults(Fleet fleet, Group group, Members members, EpochWatch epochs, Random random) {
     this.fleet = fleet;
     this.group = group;
-    this.sentinels = sentinels;
+    this.sentinels = members.all();
+    this.members = members;
+    this.epochs = epochs;
     this.random = random;
   }
 
   void round(Server master, Sentinel leader) {
     Server replica = pick(group.servers().stream().filter(s -> !s.equals(master)).toList());
-    switch (random.nextInt(10)) {
+    template = master;
+    switch (random.nextInt(12)) {
       case 0 -> restartEmpty(master);
       case 1, 2 -> crash(master, leader);
       case 3 -> overlap(leader, () -> kill(replica));
@@ -50,6 +63,7 @@ final class Faults {
       case 6 -> overlap(leader, () -> cut(master, sentinels));
       case 7 -> overlap(leader, () -> cut(master, othersThan(master)));
       case 8 -> overlap(leader, () -> cutAtRandom(random.nextBoolean() ? master : replica));
+      case 9, 10 -> replaceAndCrash(master);
       default -> switchOver(leader);
     }
   }
@@ -67,13 +81,52 @@ final class Faults {
     }
   }
 
+  /** The master dies while the group is still taking the successors in. */
+  private void replaceAndCrash(Server master) {
+    List<Sentinel> successors =
+        shuffled(sentinels).stream()
+            .limit(1 + random.nextInt(2))
+            .map(old -> replace(old, master))
+            .toList();
+    for (Sentinel successor : successors) {
+      pause(3000);
+      repair("start " + successor, successor::start).run();
+    }
+    for (Sentinel successor : successors) {
+      Wait.until(successor + " knows the replicas", () -> successor.replicas(group).size() == 2);
+    }
+    pause(3000);
+    kill(master);
+    restartAfterFailover(master);
+  }
+
+  private Sentinel replace(Sentinel old, Server master) {
+    int bits = 1 + random.nextInt(7);
+    Members.Change change =
+        random.nextInt(4) == 0
+            ? Members.Change.WIPED
+            : new Members.Change((bits & 1) != 0, (bits & 2) != 0, (bits & 4) != 0);
+    Sentinel successor = members.replace(old, change, master);
+    say("replace " + old + " by " + successor + ": " + change);
+    if (change.emptyDisk()) {
+      epochs.startOver(successor);
+    }
+    return successor;
+  }
+
   private void crash(Server master, Sentinel leader) {
+    // A newcomer that knows only a dead master would find nobody.
+    template = null;
     overlap(
         leader,
         () -> {
           kill(master);
           return () -> {};
         });
+    restartAfterFailover(master);
+  }
+
+  private void restartAfterFailover(Server master) {
     fleet.awaitFailover(group, master);
     say("start " + master);
     master.start();
@@ -111,13 +164,18 @@ final class Faults {
           case 2, 3, 4 -> List.of(leader);
           case 5 -> List.of(pick(sentinels));
           case 6 -> shuffled(sentinels).subList(0, 2);
-          default -> sentinels;
+          default -> List.copyOf(sentinels);
         };
     List<Runnable> repairs = victims.stream().map(this::harm).toList();
     return () -> repairs.forEach(Runnable::run);
   }
 
   private Runnable harm(Sentinel sentinel) {
+    if (template != null && random.nextInt(3) == 0) {
+      Sentinel successor = replace(sentinel, template);
+      template = null;
+      return repair("start " + successor, successor::start);
+    }
     return switch (random.nextInt(5)) {
       case 0 -> kill(sentinel);
       case 1 -> terminate(sentinel);

@@ -103,9 +103,10 @@ class RaftGroupIT {
       }
     }
     damaged.start();
+    Wait.eventually(() -> assertThat(damaged.info()).containsKey("fault_raft_log"));
     awaitWhole(members);
 
-    assertThat(damaged.log()).containsOnlyOnce("lost or damaged").doesNotContain("\tat ");
+    assertThat(damaged.log()).containsOnlyOnce("log is lost or damaged").doesNotContain("\tat ");
     assertThat(folder.resolve("damaged-1")).isNotEmptyDirectory();
   }
 
