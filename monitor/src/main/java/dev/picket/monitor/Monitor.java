@@ -231,10 +231,11 @@ public final class Monitor {
     peers.links().forEach(peer -> peer.link().reopen("credentials changed"));
   }
 
-  /** Every other sentinel known under any master, by id. */
+  /** Every other sentinel known under any master, by id, unless it has lost its address. */
   public Map<String, Address> peerAddresses() {
     Map<String, Address> addresses = new LinkedHashMap<>();
     peers.links().forEach(peer -> addresses.put(peer.id, peer.address()));
+    addresses.values().removeIf(address -> address.port() == 0);
     return addresses;
   }
 

@@ -34,7 +34,7 @@ final class PeerDirectory {
     if (peer != null && !moved) {
       return peer;
     }
-    evictOthersAt(address, id);
+    evictOthersAt(address, id, known == null);
     if (known != null && moved) {
       known.moveTo(address);
       reportMove(watch, known);
@@ -54,9 +54,7 @@ final class PeerDirectory {
 
   /** A copied file or a reused address can make this sentinel its own peer, with a second vote. */
   void evictAtOwnAddress(Address own) {
-    int before = links.size();
-    evictOthersAt(own, monitor.context().myId());
-    if (links.size() < before) {
+    if (evictOthersAt(own, monitor.context().myId(), false)) {
       changed();
     }
   }
@@ -96,14 +94,26 @@ final class PeerDirectory {
     }
   }
 
-  private void evictOthersAt(Address address, String newId) {
+  /**
+   * A newcomer takes the place of whoever had its address. If a known sentinel moves there, that
+   * one goes on counting, under port 0: else a minority could become a majority by changing
+   * addresses.
+   */
+  private boolean evictOthersAt(Address address, String newId, boolean isNewcomer) {
+    boolean evicted = false;
     for (PeerLink link : List.copyOf(links.values())) {
       if (!link.id.equals(newId) && monitor.names().same(link.address(), address)) {
         Peer first = link.users.get(0);
         first.watch.emit(EventType.SENTINEL_INVALID_ADDRESS, first.descriptor());
-        List.copyOf(link.users).forEach(this::remove);
+        if (isNewcomer) {
+          List.copyOf(link.users).forEach(this::remove);
+        } else {
+          link.moveTo(new Address(link.address().host(), 0));
+        }
+        evicted = true;
       }
     }
+    return evicted;
   }
 
   Peer add(Watch watch, String id, Address address) {

@@ -97,6 +97,37 @@ class ComingAndGoingIT {
   }
 
   @Test
+  void aPeerWhoseAddressAKnownSentinelTakesStillCounts() {
+    Group group = fleet.group("mymaster", 0).start();
+    Sentinel lone = fleet.sentinel(PICKET).watch(group, 2);
+    int reused = fleet.freePort();
+    String known = "sentinel known-sentinel mymaster 127.0.0.1 %d %s";
+    lone.config(
+        known.formatted(fleet.freePort(), "a".repeat(40)),
+        known.formatted(reused, "b".repeat(40)),
+        known.formatted(lone.port(), "c".repeat(40)));
+    lone.start();
+
+    String hello = "127.0.0.1,%d,%s,0,mymaster,127.0.0.1,%d,0";
+    lone.call(
+        "PUBLISH",
+        "__sentinel__:hello",
+        hello.formatted(reused, "a".repeat(40), group.master().port()));
+
+    Runnable allCount =
+        () ->
+            assertThat(lone.peers(group))
+                .extracting(peer -> peer.get("port"))
+                .containsExactlyInAnyOrder("" + reused, "0", "0");
+    Wait.eventually(allCount::run);
+    lone.call("SENTINEL", "FLUSHCONFIG");
+    lone.restart();
+    allCount.run();
+    lone.replaceWith(Sentinel.Kind.STOCK);
+    assertThat(lone.masterOf(group)).isEqualTo(group.master());
+  }
+
+  @Test
   void copiesOfOneFileTakeDistinctIdsAndKeepThem() throws IOException {
     Group group = fleet.group("mymaster", 0).start();
     List<Sentinel> copies =
