@@ -94,6 +94,10 @@ public final class AccessControl {
     return withRequirePass(new User(User.DEFAULT, options.allChannelsByDefault), UNRESTRICTED);
   }
 
+  public String requirePass() {
+    return options.requirePass;
+  }
+
   /** Makes a changed {@code requirepass} the default user's only password. */
   public void applyRequirePass() {
     users.put(User.DEFAULT, withRequirePass(defaultUser(), List.of()));

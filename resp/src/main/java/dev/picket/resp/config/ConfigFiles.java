@@ -24,9 +24,17 @@ public final class ConfigFiles {
     void take(List<ConfigLine> lines) throws ConfigException;
   }
 
-  private Path dir = Path.of("").toAbsolutePath();
+  private Path dir;
   private int depth;
   private int includedFiles;
+
+  public ConfigFiles() {
+    this(Path.of("").toAbsolutePath());
+  }
+
+  public ConfigFiles(Path dir) {
+    this.dir = dir;
+  }
 
   public static List<ConfigLine> linesOf(Path file) throws ConfigException {
     try {
@@ -44,12 +52,13 @@ public final class ConfigFiles {
 
   public void enter(String folder, Blame blame) throws ConfigException {
     try {
-      dir = resolve(dir, folder, blame).toRealPath();
+      Path found = resolve(dir, folder, blame).toRealPath();
+      if (!Files.isDirectory(found)) {
+        throw blame.error("Not a directory");
+      }
+      dir = found;
     } catch (IOException e) {
       throw blame.error(FileErrors.reason(e));
-    }
-    if (!Files.isDirectory(dir)) {
-      throw blame.error("Not a directory");
     }
   }
 

@@ -1,6 +1,7 @@
 package dev.picket.resp.config;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Predicate;
 
 /**
@@ -62,6 +63,17 @@ public record ConfigLine(String source, int number, String text) {
     return split.commentStarts.isEmpty()
         ? words()
         : List.copyOf(split.found.subList(0, split.commentStarts.get(0)));
+  }
+
+  /** The trailing comment that follows these words of the line, or an empty text. */
+  public String commentAfter(List<String> words) {
+    for (int at = text.indexOf('#'); at > 0; at = text.indexOf('#', at + 1)) {
+      if (Character.isWhitespace(text.charAt(at - 1))
+          && Words.split(text.substring(0, at)).equals(Optional.of(words))) {
+        return text.substring(at);
+      }
+    }
+    return "";
   }
 
   public ConfigException error(String message) {

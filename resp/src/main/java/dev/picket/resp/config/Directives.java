@@ -9,6 +9,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** A table of config directives and what each one sets, with Redis's errors for bad values. */
 public final class Directives {
@@ -44,39 +45,43 @@ public final class Directives {
   }
 
   public static int integer(String word, int min, int max, ConfigLine line) throws ConfigException {
+    return (int) number(word, min, max, line);
+  }
+
+  public static long number(String word, long min, long max, ConfigLine line)
+      throws ConfigException {
     long value =
         Text.parseLong(word)
             .orElseThrow(() -> line.error("argument couldn't be parsed into an integer"));
     if (value < min || value > max) {
       throw line.error("argument must be between " + min + " and " + max + " inclusive");
     }
-    return (int) value;
+    return value;
   }
 
   public void yesNo(String name, Consumer<Boolean> setter) {
-    single(
-        name,
-        (arguments, line) -> {
-          String word = Text.lower(arguments.get(0));
-          if (!word.equals("yes") && !word.equals("no")) {
-            throw line.error("argument must be 'yes' or 'no'");
-          }
-          setter.accept(word.equals("yes"));
-        });
+    single(name, (arguments, line) -> setter.accept(yesNo(arguments.get(0), line)));
+  }
+
+  public static boolean yesNo(String word, ConfigLine line) throws ConfigException {
+    return switch (Text.lower(word)) {
+      case "yes" -> true;
+      case "no" -> false;
+      default -> throw line.error("argument must be 'yes' or 'no'");
+    };
   }
 
   /** Adds a directive that takes one of some words, which the setter gets in lower case. */
   public void oneOf(String name, List<String> choices, Consumer<String> setter) {
-    single(
-        name,
-        (arguments, line) -> {
-          String word = Text.lower(arguments.get(0));
-          if (!choices.contains(word)) {
-            throw line.error(
-                "argument(s) must be one of the following: " + String.join(", ", choices));
-          }
-          setter.accept(word);
-        });
+    single(name, (arguments, line) -> setter.accept(oneOf(arguments.get(0), choices, line)));
+  }
+
+  public static String oneOf(String word, List<String> choices, ConfigLine line)
+      throws ConfigException {
+    if (!choices.contains(Text.lower(word))) {
+      throw line.error("argument(s) must be one of the following: " + String.join(", ", choices));
+    }
+    return Text.lower(word);
   }
 
   /** Parses a size such as 512, 1k (1000) or 1kb (1024). */
@@ -109,17 +114,27 @@ public final class Directives {
 
   /** Applies the line, or returns false if it does not hold one of these directives. */
   public boolean apply(ConfigLine line) throws ConfigException {
-    List<String> start = line.wordsBeforeComment();
-    Directive directive = start.isEmpty() ? null : byName.get(Text.lower(start.get(0)));
+    Directive directive = find(line);
     if (directive == null) {
       return false;
     }
-    List<String> words = line.words(all -> directive.fits.test(all.subList(1, all.size())));
+    List<String> words = words(line);
     List<String> arguments = words.subList(1, words.size());
     if (!directive.fits.test(arguments)) {
       throw line.error("wrong number of arguments");
     }
     directive.setter.set(arguments, line);
     return true;
+  }
+
+  /** The words of the line that are no comment. */
+  public List<String> words(ConfigLine line) throws ConfigException {
+    Directive directive = find(line);
+    return line.words(all -> directive != null && directive.fits.test(all.subList(1, all.size())));
+  }
+
+  private @Nullable Directive find(ConfigLine line) throws ConfigException {
+    List<String> start = line.wordsBeforeComment();
+    return start.isEmpty() ? null : byName.get(Text.lower(start.get(0)));
   }
 }

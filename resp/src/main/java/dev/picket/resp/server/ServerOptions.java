@@ -7,7 +7,9 @@ import dev.picket.resp.config.Directives;
 import dev.picket.resp.text.Text;
 import dev.picket.resp.tls.TlsOptions;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 
 /** The directives about listening, access and TLS. Feed it every line of the config in order. */
@@ -19,7 +21,7 @@ public final class ServerOptions {
   record Rename(String from, String to, ConfigLine line) {}
 
   /** A client goes when its unsent bytes pass the hard limit, or stay above the soft one. */
-  record OutputLimit(long hardBytes, long softBytes, int softSeconds) {}
+  public record OutputLimit(long hardBytes, long softBytes, int softSeconds) {}
 
   private final Directives directives = new Directives();
   private final AclOptions acl = new AclOptions(directives);
@@ -71,6 +73,11 @@ public final class ServerOptions {
     return directives.apply(line);
   }
 
+  /** The words of the line that are no comment. */
+  public List<String> words(ConfigLine line) throws ConfigException {
+    return directives.words(line);
+  }
+
   public Set<String> directives() {
     return directives.names();
   }
@@ -87,6 +94,11 @@ public final class ServerOptions {
 
   public List<String> bind() {
     return bind;
+  }
+
+  /** Turns protected mode on, as it is for a data server until its config says otherwise. */
+  public void protectByDefault() {
+    protectedMode = true;
   }
 
   public boolean protectedMode() {
@@ -124,6 +136,16 @@ public final class ServerOptions {
   }
 
   private void setOutputLimits(List<String> arguments, ConfigLine line) throws ConfigException {
+    Map<String, OutputLimit> limits = parseOutputLimits(arguments, line);
+    normalOutput = limits.getOrDefault("normal", normalOutput);
+    pubsubOutput = limits.getOrDefault("pubsub", pubsubOutput);
+    replicaOutput = limits.getOrDefault("slave", replicaOutput);
+  }
+
+  /** The limits that a line gives, by class: normal, slave or pubsub. */
+  public static Map<String, OutputLimit> parseOutputLimits(List<String> arguments, ConfigLine line)
+      throws ConfigException {
+    Map<String, OutputLimit> limits = new HashMap<>();
     List<String> words = List.of(String.join(" ", arguments).split(" +", -1));
     if (words.size() % 4 != 0) {
       throw line.error("Wrong number of arguments in buffer limit configuration.");
@@ -135,12 +157,12 @@ public final class ServerOptions {
               Directives.bytes(words.get(i + 2), line),
               Directives.integer(words.get(i + 3), 0, Integer.MAX_VALUE, line));
       switch (Text.lower(words.get(i))) {
-        case "normal" -> normalOutput = limit;
-        case "pubsub" -> pubsubOutput = limit;
-        case "replica", "slave" -> replicaOutput = limit;
+        case "normal", "pubsub" -> limits.put(Text.lower(words.get(i)), limit);
+        case "replica", "slave" -> limits.put("slave", limit);
         default ->
             throw line.error("Invalid client class specified in buffer limit configuration.");
       }
     }
+    return limits;
   }
 }

@@ -13,14 +13,12 @@ import static dev.picket.sentinel.config.Value.PORT;
 import static dev.picket.sentinel.config.Value.TEXT;
 import static dev.picket.sentinel.config.Value.YES_NO;
 
+import dev.picket.resp.config.OtherDirectives;
 import dev.picket.resp.config.Spelling;
 import dev.picket.resp.log.Syslog;
 import dev.picket.resp.server.ServerOptions;
 import dev.picket.resp.text.Text;
 import dev.picket.sentinel.config.Directive.Trait;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.EnumSet;
@@ -190,14 +188,7 @@ public final class Directives {
   }
 
   private static void defineWithoutEffect() {
-    try (InputStream names = Directives.class.getResourceAsStream("without-effect.txt")) {
-      Text.of(Objects.requireNonNull(names).readAllBytes())
-          .lines()
-          .filter(line -> !line.isEmpty() && !line.startsWith("#"))
-          .forEach(name -> define(name, 0, List.of(TEXT), OPEN_ENDED, NO_EFFECT));
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    OtherDirectives.names().forEach(name -> define(name, 0, List.of(TEXT), OPEN_ENDED, NO_EFFECT));
   }
 
   private static void scalars(Value value, String... names) {

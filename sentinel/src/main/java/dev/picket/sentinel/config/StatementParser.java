@@ -2,7 +2,6 @@ package dev.picket.sentinel.config;
 
 import dev.picket.resp.config.ConfigException;
 import dev.picket.resp.config.ConfigLine;
-import dev.picket.resp.config.Words;
 import dev.picket.resp.text.Text;
 import dev.picket.sentinel.config.Directive.Trait;
 import dev.picket.sentinel.config.Statement.Origin;
@@ -57,7 +56,8 @@ public final class StatementParser {
       throw shown.error(unknown(words));
     }
     List<String> args = read(directive, words, shown);
-    return new Parsed(new Statement(directive, args, origin, shown), marked, comment(line, words));
+    return new Parsed(
+        new Statement(directive, args, origin, shown), marked, line.commentAfter(words));
   }
 
   /** The line as a message may show it, whatever is wrong with it. */
@@ -99,17 +99,6 @@ public final class StatementParser {
         || words.stream()
             .skip(directive.nameWords() + (directive.identifyingArgs() > 0 ? 1L : 0L))
             .noneMatch(word -> hasHashes ? word.equals("#") : word.startsWith("#"));
-  }
-
-  private static String comment(ConfigLine line, List<String> words) {
-    String text = line.text();
-    for (int at = text.indexOf('#'); at > 0; at = text.indexOf('#', at + 1)) {
-      if (Character.isWhitespace(text.charAt(at - 1))
-          && Words.split(text.substring(0, at)).equals(Optional.of(words))) {
-        return text.substring(at);
-      }
-    }
-    return "";
   }
 
   private static String unknown(List<String> words) {

@@ -3,14 +3,20 @@ package dev.picket.store.config;
 import dev.picket.resp.config.ConfigException;
 import dev.picket.resp.config.ConfigLine;
 import dev.picket.resp.config.Directives;
+import dev.picket.resp.server.ServerOptions;
 import dev.picket.resp.text.Text;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** The settings that the parts of the store declare, before the config is read. */
 public final class Settings {
+  private static final int DEFAULT_PORT = 6379;
+
   private final List<Setting<?>> all = new ArrayList<>();
+  private final ServerOptions server = new ServerOptions(DEFAULT_PORT);
 
   public <T> Setting<T> custom(
       String name, T initial, Setting.Parser<T> parser, Function<T, String> formatter) {
@@ -43,12 +49,7 @@ public final class Settings {
     return custom(
         name,
         initial,
-        (words, line) ->
-            switch (Text.lower(single(words, line))) {
-              case "yes" -> true;
-              case "no" -> false;
-              default -> throw line.error("argument must be 'yes' or 'no'");
-            },
+        (words, line) -> Directives.yesNo(single(words, line), line),
         on -> on ? "yes" : "no");
   }
 
@@ -60,38 +61,63 @@ public final class Settings {
     return custom(
         name,
         initial,
-        (words, line) -> {
-          int index = labels.indexOf(Text.lower(single(words, line)));
-          if (index < 0) {
-            throw line.error(
-                "argument(s) must be one of the following: " + String.join(", ", labels));
-          }
-          return choices.get(index);
-        },
+        (words, line) ->
+            choices.get(labels.indexOf(Directives.oneOf(single(words, line), labels, line))),
         label);
   }
 
-  private static String single(List<String> words, ConfigLine line) throws ConfigException {
+  static String single(List<String> words, ConfigLine line) throws ConfigException {
     if (words.size() != 1) {
       throw line.error("wrong number of arguments");
     }
     return words.get(0);
   }
 
-  /** Applies a line of the config, or returns false if it names no setting. */
-  public boolean apply(ConfigLine line) throws ConfigException {
-    List<String> words = line.words();
-    for (Setting<?> setting : all) {
-      if (!words.isEmpty() && setting.names.contains(Text.lower(words.get(0)))) {
-        parseInto(setting, words.subList(1, words.size()), line);
-        return true;
-      }
-    }
-    return false;
+  /** Adds the rest of Redis's settings. Call it once every part has declared its own. */
+  public void complete() {
+    new OutputLimits(this);
+    StockSettings.addTo(this);
+    server.protectByDefault();
   }
 
-  private static <T> void parseInto(Setting<T> setting, List<String> arguments, ConfigLine line)
-      throws ConfigException {
-    setting.value = setting.parser.parse(arguments, line);
+  /** The options of the listener, the ACL and TLS, which follow the settings of the same names. */
+  public ServerOptions server() {
+    return server;
+  }
+
+  boolean isOfServer(Setting<?> setting) {
+    return server.directives().contains(setting.name());
+  }
+
+  /** Passes the value on, if the server has a use for it. An error points at the given line. */
+  void tellServer(Setting<?> setting, ConfigLine origin) throws ConfigException {
+    if (isOfServer(setting)) {
+      server.apply(new ConfigLine(origin.source(), origin.number(), setting.line(setting.text())));
+    }
+  }
+
+  static void checkSupported(Setting<?> setting, ConfigLine line) throws ConfigException {
+    if (setting.unsupported && !setting.isDefault(setting.text())) {
+      throw line.error("the Picket store does not support " + setting.name());
+    }
+  }
+
+  List<Setting<?>> all() {
+    return all;
+  }
+
+  /** Looks a name up, in any case and under any of its aliases. */
+  @Nullable Setting<?> find(String name) {
+    String lower = Text.lower(name);
+    for (Setting<?> setting : all) {
+      if (setting.names.contains(lower)) {
+        return setting;
+      }
+    }
+    return null;
+  }
+
+  Setting<?> get(String name) {
+    return Objects.requireNonNull(find(name), name);
   }
 }

@@ -41,6 +41,7 @@ public final class Engine implements Service {
   private final InfoSections info = new InfoSections();
   private final List<Admission> admissions = new ArrayList<>();
   private final RespWriter unheard = new RespWriter();
+  boolean activeExpiry = true;
   private boolean replica;
   private boolean loading;
   private boolean ranWrite;
@@ -257,6 +258,11 @@ public final class Engine implements Service {
 
   boolean deletesExpiredKeys() {
     return !replica && !loading && !server.pause().isActive();
+  }
+
+  /** Without it, an expired key stays until a command looks it up. */
+  public void setActiveExpiry(boolean on) {
+    activeExpiry = on;
   }
 
   public boolean isReplica() {

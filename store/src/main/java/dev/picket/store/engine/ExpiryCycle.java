@@ -20,7 +20,7 @@ final class ExpiryCycle {
   void run() {
     boolean behind = false;
     try {
-      behind = engine.deletesExpiredKeys() && !expireDue();
+      behind = engine.activeExpiry && engine.deletesExpiredKeys() && !expireDue();
     } finally {
       engine.server().loop().after(behind ? 1 : PERIOD_MILLIS, this::run);
     }

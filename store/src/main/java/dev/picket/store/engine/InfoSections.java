@@ -10,6 +10,7 @@ import java.util.function.Consumer;
 /** What each part of the store has to say in INFO. */
 public final class InfoSections {
   private final Map<String, List<Consumer<Map<String, Object>>>> sources = new HashMap<>();
+  private final List<Runnable> resets = new ArrayList<>();
 
   InfoSections() {}
 
@@ -22,5 +23,14 @@ public final class InfoSections {
     Map<String, Object> fields = new LinkedHashMap<>();
     sources.getOrDefault(section, List.of()).forEach(source -> source.accept(fields));
     return fields;
+  }
+
+  /** Adds to what CONFIG RESETSTAT does. */
+  public void onReset(Runnable reset) {
+    resets.add(reset);
+  }
+
+  public void reset() {
+    resets.forEach(Runnable::run);
   }
 }

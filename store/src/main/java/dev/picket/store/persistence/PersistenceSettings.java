@@ -4,6 +4,7 @@ import dev.picket.store.aof.AofFolder;
 import dev.picket.store.config.Setting;
 import dev.picket.store.config.Settings;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** The settings of the RDB file and the AOF. */
 public final class PersistenceSettings {
@@ -32,8 +33,14 @@ public final class PersistenceSettings {
   final Setting<Boolean> rdbPreamble;
 
   public PersistenceSettings(Settings all) {
-    saveRules = all.custom("save", SaveRule.DEFAULTS, SaveRule::parse, SaveRule::format);
-    rdbName = name(all, "dbfilename", "dump.rdb", "filename");
+    saveRules =
+        all.custom("save", SaveRule.DEFAULTS, SaveRule::parse, SaveRule::format)
+            .repeatable(
+                (earlier, more) ->
+                    more.isEmpty()
+                        ? more
+                        : Stream.concat(earlier.stream(), more.stream()).toList());
+    rdbName = name(all, "dbfilename", "dump.rdb", "filename").protect();
     compression = all.yesNo("rdbcompression", true);
     checksum = all.yesNo("rdbchecksum", true).immutable();
     stopWritesOnSaveError = all.yesNo("stop-writes-on-bgsave-error", true);
