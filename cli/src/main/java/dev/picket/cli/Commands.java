@@ -1,9 +1,12 @@
 package dev.picket.cli;
 
+import dev.picket.cli.command.CheckCommand;
 import dev.picket.cli.command.CompletionCommand;
 import dev.picket.cli.command.HistoryCommand;
 import dev.picket.cli.command.PauseCommand;
 import dev.picket.cli.command.ResumeCommand;
+import dev.picket.cli.command.StatusCommand;
+import dev.picket.cli.command.SwitchoverCommand;
 import dev.picket.cli.command.WatchCommand;
 import dev.picket.cli.terminal.Exit;
 import dev.picket.cli.terminal.Failure;
@@ -38,8 +41,11 @@ import picocli.CommandLine.ParameterException;
       "Start with 'picket status'. 'picket COMMAND --help' gives options and examples."
     },
     subcommands = {
+      StatusCommand.class,
       HistoryCommand.class,
       WatchCommand.class,
+      CheckCommand.class,
+      SwitchoverCommand.class,
       PauseCommand.class,
       ResumeCommand.class,
       CompletionCommand.class,

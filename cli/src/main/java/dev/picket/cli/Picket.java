@@ -15,7 +15,16 @@ import java.util.Set;
 public final class Picket {
   /** The subcommands that {@link Commands} runs. Any other first word is a sentinel's file. */
   static final Set<String> SUBCOMMANDS =
-      Set.of("history", "watch", "pause", "resume", "completion", "help");
+      Set.of(
+          "status",
+          "history",
+          "watch",
+          "check",
+          "switchover",
+          "pause",
+          "resume",
+          "completion",
+          "help");
 
   private static final Set<String> OWN_OPTIONS = Set.of("-h", "--help", "-v", "--version");
 

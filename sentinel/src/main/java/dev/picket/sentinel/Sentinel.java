@@ -74,7 +74,7 @@ final class Sentinel {
   private final LiveSettings liveSettings;
   private final Set<CrashPoint> crashPoints = EnumSet.noneOf(CrashPoint.class);
 
-  /** Takes the ports, and changes no file. */
+  /** Takes no port but the one for HTTP, and changes no file. */
   Sentinel(Store store, ProcessLog log, Supervision supervision, StopRequest stop)
       throws ConfigException, IOException {
     this.store = store;
@@ -125,12 +125,13 @@ final class Sentinel {
         new Services(
             settings, supervisor, raft, announcer.scripts(), log, crashPoints, outlook, process);
     SentinelCommands.addTo(server.commands(), services);
-    server.bind();
+    server.loadAccess();
     liveSettings = new LiveSettings(settings, log, server.acl());
   }
 
   /** Returns once clients are being answered. */
-  void start() throws IOException, InterruptedException {
+  void start() throws ConfigException, IOException, InterruptedException {
+    server.takePorts();
     log.write(Level.NOTICE, "Running mode=sentinel, port=" + store.settings().peerPort() + ".");
     try {
       saveAtStart();

@@ -4,6 +4,7 @@ import com.google.gson.FieldNamingPolicy;
 import com.google.gson.Gson;
 import com.google.gson.GsonBuilder;
 import com.google.gson.JsonElement;
+import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -27,11 +28,13 @@ public record Failover(
     @Nullable Long chosenMs,
     @Nullable Long announcedMs,
     @Nullable Long endedMs,
+    long durationMs,
     String loss,
     String lossText,
     String note,
     List<Replica> replicas) {
 
+  private static final long INCIDENT_MILLIS = 5_000;
   private static final Gson GSON =
       new GsonBuilder()
           .setFieldNamingPolicy(FieldNamingPolicy.LOWER_CASE_WITH_UNDERSCORES)
@@ -47,6 +50,15 @@ public record Failover(
   /** Newest first. The name may be {@code *}. */
   public static List<JsonElement> history(Session session, String name) {
     return session.json("HISTORY", name, "JSON").getAsJsonArray().asList();
+  }
+
+  public Instant start() {
+    return Instant.parse(startedAt);
+  }
+
+  /** Whether this began so soon after the other that the two are one incident. */
+  public boolean followsUp(Failover earlier) {
+    return start().isBefore(earlier.start().plusMillis(earlier.durationMs() + INCIDENT_MILLIS));
   }
 
   public boolean isUnderWay() {

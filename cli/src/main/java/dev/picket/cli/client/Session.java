@@ -7,6 +7,8 @@ import dev.picket.cli.terminal.Exit;
 import dev.picket.cli.terminal.Failure;
 import dev.picket.resp.link.Address;
 import dev.picket.resp.text.Text;
+import dev.picket.sentinel.status.Json;
+import dev.picket.sentinel.status.Status;
 import java.io.IOException;
 import java.net.SocketTimeoutException;
 import java.net.UnknownHostException;
@@ -14,8 +16,12 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
+import org.jspecify.annotations.Nullable;
 import redis.clients.jedis.ClientSetInfoConfig;
 import redis.clients.jedis.DefaultJedisClientConfig;
 import redis.clients.jedis.Jedis;
@@ -34,6 +40,7 @@ public final class Session implements AutoCloseable {
    */
   public static final int SILENCE_MILLIS = 10_000;
 
+  private static final Pattern HOST_AND_PORT = Pattern.compile("(?:\\[(.+)]|([^:]+)):(\\d{1,5})");
   private static final int MAX_NAMES_LISTED = 10;
 
   private final Access access;
@@ -91,6 +98,16 @@ public final class Session implements AutoCloseable {
     return new Session(access, environment, other);
   }
 
+  /** Reads {@code HOST:PORT}, where an IPv6 address stands in brackets. */
+  public static Optional<Address> parse(String text) {
+    Matcher parts = HOST_AND_PORT.matcher(text);
+    if (!parts.matches()) {
+      return Optional.empty();
+    }
+    String host = parts.group(1) == null ? parts.group(2) : parts.group(1);
+    return Optional.of(new Address(host, Integer.parseInt(parts.group(3))));
+  }
+
   public Address address() {
     return address;
   }
@@ -138,6 +155,15 @@ public final class Session implements AutoCloseable {
           Exit.UNREACHABLE,
           address + " did not answer SENTINEL " + words[0] + " as a Picket does.");
     }
+  }
+
+  /** Of one master or, without a name, of all. */
+  public JsonElement statusJson(@Nullable String name) {
+    return name == null ? json("STATUS") : json("STATUS", name);
+  }
+
+  public Status status(@Nullable String name) {
+    return Json.read(statusJson(name).toString(), Status.class);
   }
 
   /** A subcommand whose reply is a list of names and values. */

@@ -26,12 +26,12 @@ public record FailoverView(Terminal terminal, Failover entry, String indent) {
 
   /** How long ago it began by this machine's clock, which may be behind the driver's. */
   static String age(Failover entry) {
-    long millis = Duration.between(Instant.parse(entry.startedAt()), Instant.now()).toMillis();
+    long millis = Duration.between(entry.start(), Instant.now()).toMillis();
     return millis < 1_000 ? "just now" : words(millis) + " ago";
   }
 
   public void print(String title) {
-    String time = TIME.format(Instant.parse(entry.startedAt()));
+    String time = TIME.format(entry.start());
     terminal.line(
         indent,
         Style.BOLD.of(title),

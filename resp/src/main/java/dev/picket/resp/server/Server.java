@@ -86,17 +86,26 @@ public final class Server {
     return options.tls().replication() ? dialer.withTls(tls()::clientHandler) : dialer;
   }
 
-  /**
-   * Applies {@code rename-command}, creates the users and takes the ports. The table must be
-   * complete by now. This blocks, and clients wait in the kernel's queue until {@link #start}.
-   *
-   * @throws IOException if a socket cannot be opened, with a message for the operator
-   */
+  /** {@link #loadAccess}, then {@link #takePorts}. */
   public void bind() throws ConfigException, IOException {
+    loadAccess();
+    takePorts();
+  }
+
+  /** Applies {@code rename-command} and creates the users. The table must be complete by now. */
+  public void loadAccess() throws ConfigException {
     for (ServerOptions.Rename rename : options.renames) {
       commands.rename(rename);
     }
     acl.loadConfigured();
+  }
+
+  /**
+   * This blocks, and clients wait in the kernel's queue until {@link #start}.
+   *
+   * @throws IOException if a socket cannot be opened, with a message for the operator
+   */
+  public void takePorts() throws ConfigException, IOException {
     listener.bind(dir);
     if (clients.maxClients() < options.maxClients) {
       log.write(

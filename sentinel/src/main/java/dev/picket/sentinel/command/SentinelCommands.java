@@ -90,6 +90,10 @@ public final class SentinelCommands {
         .help("[<name>]", "Give the masters' state, and what they would survive, as JSON.");
     add("test-alert", 2, status::testAlert)
         .help("", "Send a test alert to each webhook, and give the results.");
+    add("probe", 3, services.withMaster(new ProbeCommand()::answer))
+        .help(
+            "<name>",
+            "Try, without changing them, whether the servers allow a failover's commands.");
     add("myid", 2, queries::myId).help("", "Give this sentinel's id.");
     add("info-cache", -3, queries::infoCache)
         .help("<name> [<name> ...]", "Give the latest INFO of each master and its replicas.");

@@ -8,13 +8,17 @@ import dev.picket.sentinel.config.Statement.Origin;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 
 /** Reads the main file with what it includes, then standard input, then the command line. */
 public final class ConfigReader {
   private final List<Statement> statements = new ArrayList<>();
   private final ConfigFiles files = new ConfigFiles();
+  private final Predicate<ConfigLine> skips;
 
-  private ConfigReader() {}
+  private ConfigReader(Predicate<ConfigLine> skips) {
+    this.skips = skips;
+  }
 
   /**
    * All that the operator has said, in order.
@@ -24,7 +28,7 @@ public final class ConfigReader {
   public record Read(List<Statement> statements, Path dir) {}
 
   public static Read read(Invocation invocation, byte[] input) throws ConfigException {
-    ConfigReader reader = new ConfigReader();
+    ConfigReader reader = new ConfigReader(invocation.skips());
     reader.take(ConfigFiles.linesOf(invocation.file()), Origin.MAIN_FILE);
     reader.take(ConfigText.lines("standard input", ConfigText.decode(input)), Origin.INVOCATION);
     reader.take(invocation.overrides(), Origin.INVOCATION);
@@ -33,7 +37,7 @@ public final class ConfigReader {
 
   private void take(List<ConfigLine> lines, Origin origin) throws ConfigException {
     for (ConfigLine line : lines) {
-      StatementParser.Parsed parsed = StatementParser.parse(line, origin);
+      StatementParser.Parsed parsed = skips.test(line) ? null : StatementParser.parse(line, origin);
       if (parsed == null) {
         continue;
       }

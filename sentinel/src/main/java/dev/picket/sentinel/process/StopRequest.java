@@ -7,8 +7,6 @@ import java.util.concurrent.CountDownLatch;
 public final class StopRequest {
   private final CountDownLatch requested = new CountDownLatch(1);
 
-  private StopRequest() {}
-
   /** From now on SIGTERM and SIGINT make the request, and SIGHUP does nothing. */
   public static StopRequest onSignals() {
     StopRequest request = new StopRequest();
