@@ -1,0 +1,55 @@
+package dev.picket.store.hash;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.picket.resp.text.Text;
+import dev.picket.store.collection.CompactLimits;
+import dev.picket.store.collection.ModelRun;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class HashValueTest extends ModelRun<HashValue, Map<String, String>> {
+  private static final CompactLimits LIMITS = new CompactLimits(100, 300, 0, 0, 0);
+
+  private int names;
+
+  @ParameterizedTest
+  @CsvSource({"100, listpack", "20000, hashtable"})
+  void agreesWithAMap(int names, String encoding) {
+    this.names = names;
+    HashValue hash = new HashValue();
+    run(HashValue.class, hash, new LinkedHashMap<>(), 50_000);
+    assertThat(hash.encoding()).isEqualTo(encoding);
+  }
+
+  @Override
+  protected void step(HashValue hash, Map<String, String> model, boolean growing) {
+    String name = "f" + random.nextInt(names);
+    byte[] old = hash.get(Text.bytes(name));
+    assertThat(old == null ? null : Text.of(old)).isEqualTo(model.get(name));
+    if (random.nextInt(20) > 0 == growing) {
+      String value = "v".repeat(random.nextInt(300));
+      assertThat(hash.add(Text.bytes(name), Text.bytes(value), LIMITS))
+          .isEqualTo(model.put(name, value) == null);
+    } else {
+      assertThat(hash.remove(Text.bytes(name))).isEqualTo(model.remove(name) != null);
+    }
+  }
+
+  @Override
+  protected void assertEqual(HashValue hash, Map<String, String> model) {
+    Map<String, String> seen = new LinkedHashMap<>();
+    hash.forEach((name, value) -> seen.put(Text.of(name), Text.of(value)));
+    assertThat(seen).isEqualTo(model).hasSize(hash.size());
+    if (hash.encoding().equals("listpack")) {
+      assertThat(seen).containsExactlyEntriesOf(model);
+    }
+  }
+
+  @Override
+  protected Map<String, String> copyOf(Map<String, String> model) {
+    return new LinkedHashMap<>(model);
+  }
+}
