@@ -41,6 +41,8 @@ public final class Session implements AutoCloseable {
   public static final int SILENCE_MILLIS = 10_000;
 
   private static final Pattern HOST_AND_PORT = Pattern.compile("(?:\\[(.+)]|([^:]+)):(\\d{1,5})");
+  private static final String TLS_ADVICE =
+      "Check that this port speaks TLS. If it asks for a certificate, add --cert and --key.";
   private static final int MAX_NAMES_LISTED = 10;
 
   private final Access access;
@@ -211,10 +213,7 @@ public final class Session implements AutoCloseable {
 
   private RuntimeException translated(JedisException e) {
     if (!(e instanceof JedisDataException)) {
-      String hint =
-          access.usesTls()
-              ? "If it asks clients for a certificate, add --cert and --key."
-              : "If it speaks TLS, add --tls.";
+      String hint = access.usesTls() ? TLS_ADVICE : "If it speaks TLS, add --tls.";
       return unreachable("Lost the connection to ", e, hasAnswered ? "" : hint);
     }
     Refusal refusal = new Refusal(String.valueOf(e.getMessage()));
@@ -240,6 +239,8 @@ public final class Session implements AutoCloseable {
     } else if (cause instanceof SSLException && words.contains("PKIX")) {
       words = "its certificate is not trusted";
       advice = "Name its authority with --cacert.";
+    } else if (cause instanceof SSLException) {
+      advice = TLS_ADVICE;
     }
     return new Failure(Exit.UNREACHABLE, (what + address + ": " + words + ". " + advice).strip());
   }

@@ -19,7 +19,7 @@ import picocli.CommandLine.Parameters;
     header = "List past failovers, with their causes, times and choices.",
     description = {
       "Newest first, and the same on every sentinel. Each master's last 20 promotions are kept, and"
-          + " its last 10 attempts that were given up. Steps are timed from the failover's start."
+          + " its last 10 attempts that were given up. Steps are timed from the failover's start. A sentinel that has restarted knows them once a majority is up."
     },
     exitCodeList = {
       "0:Listed.",

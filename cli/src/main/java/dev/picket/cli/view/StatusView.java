@@ -29,6 +29,10 @@ public record StatusView(Terminal terminal) {
                 + raft.members()
                 + ", "
                 + leader));
+    if (raft.leader() == null) {
+      terminal.line(
+          Style.WARNING.of("Without a leader, it may not know of every failover and pause."));
+    }
     if (status.tilt()) {
       terminal.line(
           Style.WARNING.of("It has just stalled (TILT), so what it says may be out of date."));

@@ -38,13 +38,14 @@ class OperatorIT extends SharedSentinels {
     Group group = group(2);
     group.replica(0).config("replica-priority 0");
     watch(group);
-    awaitWell(group);
-    assertThat(picket(sentinel(), "status", group.name()).exits(0).out())
-        .contains(
-            "The next failure would be survived",
-            "1 server and 1 sentinel",
-            "leader",
-            "no: its priority is 0");
+    Wait.eventually(
+        () ->
+            assertThat(picket(sentinel(), "status", group.name()).exits(0).out())
+                .contains(
+                    "The next failure would be survived",
+                    "1 server and 1 sentinel",
+                    "leader",
+                    "no: its priority is 0"));
     Run watching = picket(sentinel(), "watch", group.name(), "--event", "+switch-master", "-n", 1);
     var watched =
         CompletableFuture.supplyAsync(watching::exitCode, task -> new Thread(task).start());
@@ -92,13 +93,15 @@ class OperatorIT extends SharedSentinels {
               .filteredOn(entry -> entry.toString().contains("\"outcome\":\"promoted\""))
               .hasSize(1);
         });
-    assertThat(picket(sentinel(), "status", group.name()).exits(1).out())
-        .contains(
-            "would not be replaced if it failed now",
-            promoted.address() + " replaced " + group.master().address(),
-            "the master was down",
-            "chosen: it was the only fit replica",
-            "passed over: its priority is 0");
+    Wait.eventually(
+        () ->
+            assertThat(picket(sentinel(), "status", group.name()).exits(1).out())
+                .contains(
+                    "would not be replaced if it failed now",
+                    promoted.address() + " replaced " + group.master().address(),
+                    "the master was down",
+                    "chosen: it was the only fit replica",
+                    "passed over: its priority is 0"));
     assertThat(sentinel().call("SENTINEL", "HISTORY", group.name()).toString())
         .contains("cause, master-down", "writes-may-be-lost, yes");
   }
@@ -116,8 +119,12 @@ class OperatorIT extends SharedSentinels {
         .contains("is not a known replica");
     assertThat(history(sentinel(), group)).isEmpty();
 
-    // With so long a down-after time, a busy machine cannot make the switchover give up.
-    sentinels.forEach(sentinel -> sentinel.set(group, "down-after-milliseconds " + NEVER_MILLIS));
+    // With such long timers, a busy machine cannot make the switchover give up.
+    sentinels.forEach(
+        sentinel ->
+            sentinel.set(
+                group,
+                "down-after-milliseconds %1$d failover-timeout %1$d".formatted(NEVER_MILLIS)));
     Wait.eventually(
         () ->
             assertThat(
