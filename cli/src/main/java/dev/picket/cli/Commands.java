@@ -8,6 +8,7 @@ import dev.picket.cli.command.ResumeCommand;
 import dev.picket.cli.command.StatusCommand;
 import dev.picket.cli.command.SwitchoverCommand;
 import dev.picket.cli.command.WatchCommand;
+import dev.picket.cli.demo.DemoCommand;
 import dev.picket.cli.terminal.Exit;
 import dev.picket.cli.terminal.Failure;
 import dev.picket.cli.terminal.Terminal;
@@ -48,6 +49,7 @@ import picocli.CommandLine.ParameterException;
       SwitchoverCommand.class,
       PauseCommand.class,
       ResumeCommand.class,
+      DemoCommand.class,
       CompletionCommand.class,
       HelpCommand.class
     })

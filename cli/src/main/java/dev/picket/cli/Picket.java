@@ -3,6 +3,7 @@ package dev.picket.cli;
 import dev.picket.resp.process.Executable;
 import dev.picket.sentinel.Launch;
 import dev.picket.sentinel.config.Invocation;
+import dev.picket.store.StoreLaunch;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -16,6 +17,7 @@ public final class Picket {
   /** The subcommands that {@link Commands} runs. Any other first word is a sentinel's file. */
   static final Set<String> SUBCOMMANDS =
       Set.of(
+          "demo",
           "status",
           "history",
           "watch",
@@ -38,6 +40,9 @@ public final class Picket {
     String first = arguments.isEmpty() ? "" : arguments.get(0);
     if (hasRedisName()) {
       return OWN_OPTIONS.contains(first) ? Commands.runAsRedis(first) : runSentinel(arguments);
+    }
+    if (first.equals("store")) {
+      return StoreLaunch.run(arguments.subList(1, arguments.size()));
     }
     boolean subcommandComesLate =
         first.startsWith("-") && arguments.stream().anyMatch(SUBCOMMANDS::contains);
