@@ -73,7 +73,9 @@ public final class ExpiryCommands {
     Set<String> given = new HashSet<>();
     for (int i = 3; i < request.size(); i++) {
       if (!CONDITIONS.contains(request.keyword(i))) {
-        throw new CommandException("ERR Unsupported option " + request.text(i));
+        // Redis's error lines lose the line breaks that they end in.
+        throw new CommandException(
+            "ERR Unsupported option " + request.text(i).replaceFirst("(?<![\r\n])[\r\n]++$", ""));
       }
       given.add(request.keyword(i));
     }

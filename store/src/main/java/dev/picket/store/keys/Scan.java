@@ -87,7 +87,8 @@ public final class Scan {
 
   /** A lone star matches even the empty name, which no other pattern with a star does. */
   static boolean matches(byte[] pattern, byte[] name) {
-    return (pattern.length == 1 && pattern[0] == '*') || Glob.matches(pattern, name);
+    return (pattern.length == 1 && pattern[0] == '*')
+        || (name.length == 0 ? pattern.length == 0 : Glob.matches(pattern, name));
   }
 
   private void readOptions(int first) {

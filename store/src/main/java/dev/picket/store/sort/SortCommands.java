@@ -98,18 +98,21 @@ public final class SortCommands {
     }
   }
 
+  /**
+   * The result is what is propagated. A Redis replica may order equal texts otherwise, and its SORT
+   * fails if the last float that it read for any command was out of range.
+   */
   private static void store(
       Request request, byte[] target, List<byte[]> elements, SortOptions options) {
-    ListValue list = new ListValue();
-    produce(request.db(), elements, options, item -> list.add(item == null ? new byte[0] : item));
-    request.db().put(target, list);
-    if (options.alphabetic && !list.isEmpty()) {
-      // Another server may put elements with equal texts in another order.
-      List<byte[]> stored = new ArrayList<>();
-      list.forEach(stored::add);
+    List<byte[]> items = new ArrayList<>();
+    produce(request.db(), elements, options, item -> items.add(item == null ? new byte[0] : item));
+    if (request.db().remove(target)) {
       request.propagateAs("DEL", target);
-      Batches.propagate(request, "RPUSH", target, stored);
     }
+    ListValue list = new ListValue();
+    items.forEach(list::add);
+    request.db().put(target, list);
+    Batches.propagate(request, "RPUSH", target, items);
     request.reply().integer(list.size());
   }
 
