@@ -13,8 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What SRANDMEMBER, HRANDFIELD and ZRANDMEMBER do. */
 public final class RandomMembers {
-  /** A negative count draws with repeats, so nothing but this bounds the reply. */
-  private static final int MAX_REPEATING_BYTES = 64 << 20;
+  private static final Allowance REPEATS = new Allowance("the reply to a negative count", 64);
 
   private static final int SMALLEST_ITEM_BYTES = "$0\r\n\r\n".length();
 
@@ -67,7 +66,7 @@ public final class RandomMembers {
       Replies.beginItems(out, sample.size(), detail != null);
       sample.forEach(write);
     } else {
-      refuseIf(-count > MAX_REPEATING_BYTES / SMALLEST_ITEM_BYTES);
+      REPEATS.check(Math.min(-count, Integer.MAX_VALUE) * SMALLEST_ITEM_BYTES);
       Replies.beginItems(out, (int) -count, detail != null);
       repeat(request, value, (int) -count, write);
     }
@@ -79,17 +78,8 @@ public final class RandomMembers {
     List<N> all = population.isLargeShare(count) ? population.toList() : null;
     int start = request.reply().size();
     for (int i = 0; i < count; i++) {
-      refuseIf(request.reply().size() - start > MAX_REPEATING_BYTES);
+      REPEATS.check(request.reply().size() - start);
       write.accept(all == null ? population.random(random) : all.get(random.nextInt(all.size())));
-    }
-  }
-
-  private static void refuseIf(boolean tooLarge) {
-    if (tooLarge) {
-      throw new CommandException(
-          "ERR value is out of range, the reply to a negative count may not exceed "
-              + (MAX_REPEATING_BYTES >> 20)
-              + " MiB");
     }
   }
 }

@@ -11,6 +11,7 @@ import dev.picket.resp.server.CommandException;
 import dev.picket.resp.server.CommandTable;
 import dev.picket.resp.server.KeySpec;
 import dev.picket.resp.server.KeyUse;
+import dev.picket.store.collection.Allowance;
 import dev.picket.store.collection.Batches;
 import dev.picket.store.collection.Doubles;
 import dev.picket.store.collection.Replies;
@@ -34,8 +35,10 @@ public final class SortCommands {
   private static final String OPTIONS =
       "<key> [BY <pattern>] [LIMIT <offset> <count>] [GET <pattern>] ... [ASC|DESC] [ALPHA]";
 
-  /** Each further GET multiplies the result, which the size of the data then no longer bounds. */
-  private static final long MAX_MULTIPLIED_ITEMS = 10_000_000;
+  private static final Allowance GETS = new Allowance("the result of SORT with GET", 512);
+
+  /** About what an item costs beyond its own bytes. */
+  private static final int ITEM_BYTES = 24;
 
   /** An element with what it is ordered by: a number, or else a text that may be missing. */
   private static final class Item {
@@ -83,18 +86,15 @@ public final class SortCommands {
     }
     List<byte[]> elements =
         options.unsorted ? asStored(value, options) : sorted(request.db(), value, options);
-    long items = (long) elements.size() * Math.max(1, options.gets.size());
-    if (options.gets.size() > 1 && items > MAX_MULTIPLIED_ITEMS) {
-      throw new CommandException(
-          "ERR SORT with several GETs may not produce more than "
-              + MAX_MULTIPLIED_ITEMS
-              + " items");
-    }
+    List<byte @Nullable []> items = get(request.db(), elements, options.gets);
     if (options.target == null) {
-      RespWriter out = request.reply().array((int) items);
-      produce(request.db(), elements, options, item -> Replies.bulkOrNil(out, item));
+      RespWriter out = request.reply().array(items.size());
+      items.forEach(item -> Replies.bulkOrNil(out, item));
     } else {
-      store(request, options.target, elements, options);
+      store(
+          request,
+          options.target,
+          items.stream().map(item -> item == null ? new byte[0] : item).toList());
     }
   }
 
@@ -102,10 +102,7 @@ public final class SortCommands {
    * The result is what is propagated. A Redis replica may order equal texts otherwise, and its SORT
    * fails if the last float that it read for any command was out of range.
    */
-  private static void store(
-      Request request, byte[] target, List<byte[]> elements, SortOptions options) {
-    List<byte[]> items = new ArrayList<>();
-    produce(request.db(), elements, options, item -> items.add(item == null ? new byte[0] : item));
+  private static void store(Request request, byte[] target, List<byte[]> items) {
     if (request.db().remove(target)) {
       request.propagateAs("DEL", target);
     }
@@ -116,19 +113,22 @@ public final class SortCommands {
     request.reply().integer(list.size());
   }
 
-  private static void produce(
-      Database database,
-      List<byte[]> elements,
-      SortOptions options,
-      Consumer<byte @Nullable []> output) {
+  private static List<byte @Nullable []> get(
+      Database database, List<byte[]> elements, List<KeyPattern> patterns) {
+    if (patterns.isEmpty()) {
+      return new ArrayList<>(elements);
+    }
+    List<byte @Nullable []> items = new ArrayList<>();
+    long bytes = 0;
     for (byte[] element : elements) {
-      if (options.gets.isEmpty()) {
-        output.accept(element);
-      }
-      for (KeyPattern get : options.gets) {
-        output.accept(get.lookUp(database, element));
+      for (KeyPattern pattern : patterns) {
+        GETS.check(bytes);
+        byte[] item = pattern.lookUp(database, element);
+        items.add(item);
+        bytes += ITEM_BYTES + (item == null ? 0 : item.length);
       }
     }
+    return items;
   }
 
   /** Reads only the part that LIMIT asks for, where the value has an order of its own. */

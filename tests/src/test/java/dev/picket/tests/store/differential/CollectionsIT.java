@@ -115,12 +115,13 @@ class CollectionsIT {
                   store.ask("SRANDMEMBER", "set", count),
                   store.ask("HRANDFIELD", "hash", count, "WITHVALUES"),
                   store.ask("ZRANDMEMBER", "zset", count)))
-          .allSatisfy(answer -> assertThat(answer.text()).endsWith("may not exceed 64 MiB"));
+          .allSatisfy(
+              answer -> assertThat(answer.text()).endsWith("negative count may not exceed 4 MiB"));
     }
-    store.ask(withNumbers("RPUSH", "list", 10_001));
+    store.ask(withNumbers("RPUSH", "list", 10_000));
     List<String> sort = new ArrayList<>(List.of("SORT", "list"));
     Collections.nCopies(1000, List.of("GET", "#")).forEach(sort::addAll);
-    assertThat(store.ask(sort).text()).endsWith("more than 10000000 items");
+    assertThat(store.ask(sort).text()).endsWith("with GET may not exceed 4 MiB");
     assertThat(store.ask("LPOS", "list", "1", "RANK", String.valueOf(Long.MIN_VALUE)).text())
         .startsWith("ERR value is out of range");
     assertThat(store.ask("SRANDMEMBER", "set", "-2").texts()).containsExactly(large, large);

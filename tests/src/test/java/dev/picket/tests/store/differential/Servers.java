@@ -15,6 +15,7 @@ record Servers(Server store, Server replica, Server redis) {
     Servers servers = new Servers(group.master(), group.replicas().get(0), fleet.server());
     // Redis notices that a wait is over only so often.
     servers.redis.config("hz 500");
+    servers.store.javaOptions("-Xmx128m");
     servers.store.launch();
     servers.redis.start();
     servers.store.awaitReady();
