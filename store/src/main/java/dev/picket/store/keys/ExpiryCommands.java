@@ -121,6 +121,6 @@ public final class ExpiryCommands {
       return -1;
     }
     long millis = Math.max(0, atMillis - (form.relative ? request.keyspace().nowMillis() : 0));
-    return (millis + form.unitMillis / 2) / form.unitMillis;
+    return Long.divideUnsigned(millis + form.unitMillis / 2, form.unitMillis);
   }
 }

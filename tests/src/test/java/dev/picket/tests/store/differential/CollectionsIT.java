@@ -16,7 +16,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** What random commands do not show about the collections. */
+/** What a short run of random commands does not show. */
 class CollectionsIT {
   @RegisterExtension static final Fleet fleet = new Fleet();
   private static Servers servers;
@@ -138,6 +138,24 @@ class CollectionsIT {
     try (Twin replicated = new Twin(servers.store(), servers.replica(), 2)) {
       replicated.compareData();
     }
+  }
+
+  @Test
+  void aReplicaStoresASortEvenAfterAFloatOutOfRange() {
+    twin.same("RPUSH", "list", "2", "1");
+    twin.same("ZADD", "zset", "5e-324", "member");
+    assertThat(twin.tested.ask("SORT", "list", "STORE", "sorted").number()).isEqualTo(2);
+    assertThat(twin.tested.ask("WAIT", "1", "0").number()).isEqualTo(1);
+    assertThat(servers.replica().call("LRANGE", "sorted", 0, -1)).isEqualTo(List.of("1", "2"));
+  }
+
+  @Test
+  void cornersThatOnlyLongRandomRunsReach() {
+    twin.same("SET", "", "value");
+    assertThat(twin.same("KEYS", "**").texts()).isEmpty();
+    twin.same("PEXPIREAT", "", String.valueOf(Long.MAX_VALUE));
+    assertThat(twin.same("EXPIRETIME", "").number()).isEqualTo(9_223_372_036_854_776L);
+    assertThat(twin.same("EXPIRE", "", "1", "soon\r\n").text()).endsWith("option soon");
   }
 
   private static List<String> withNumbers(String name, String key, int count) {

@@ -41,7 +41,7 @@ final class Families {
       3 SCAN 0 [MATCH <glob>] [COUNT <count>] [TYPE (hash|string|ZSET|other)]
       3 DUMP <key>
       RESTORE (<hash> 0 <hash>|<list> 0 <list>|<set> 0 <set>|<zset> 0 <zset>|<string> 0 <key>) [REPLACE]
-      3 !RESTORE <list> (<millis> <list>|<date-millis> <list> ABSTTL) [REPLACE] [IDLETIME <integer>|FREQ <integer>]
+      3 !RESTORE <list> ((<far-millis>|-1) <list>|<date-millis> <list> ABSTTL) [REPLACE] [IDLETIME <integer>|FREQ <integer>]
       """;
 
   private static final String EXPIRY =

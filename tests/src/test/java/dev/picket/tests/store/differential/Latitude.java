@@ -24,8 +24,12 @@ final class Latitude {
     if (actual.equals(expected)) {
       return true;
     }
-    if (!actual.type().equals(expected.type()) || expected.isError()) {
+    if (!actual.type().equals(expected.type())) {
       return false;
+    }
+    if (expected.isError()) {
+      // Redis quotes a word only up to a zero byte.
+      return actual.text().replaceAll("\0[^']*", "").equals(expected.text());
     }
     return switch (Twin.nameOf(command)) {
       case "KEYS", "HKEYS", "HVALS", "SMEMBERS", "SUNION", "SINTER", "SDIFF" ->

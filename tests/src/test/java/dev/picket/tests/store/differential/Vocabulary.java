@@ -182,11 +182,9 @@ final class Vocabulary {
         "seconds",
         rarely(6, bad, word(random -> String.valueOf(random.nextLong(far, 100_000 * far)))));
     NAMED.put(
-        "millis",
-        rarely(
-            6,
-            bad,
-            word(random -> String.valueOf(random.nextLong(1000 * far, 100_000_000 * far)))));
+        "far-millis",
+        word(random -> String.valueOf(random.nextLong(1000 * far, 100_000_000 * far))));
+    NAMED.put("millis", rarely(6, bad, named("far-millis")));
     NAMED.put("date", rarely(6, bad, words("1", "4102444800", "4102444801", "4202444800")));
     NAMED.put(
         "date-millis",
