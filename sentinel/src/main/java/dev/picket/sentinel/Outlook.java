@@ -6,6 +6,7 @@ import dev.picket.monitor.EventType;
 import dev.picket.monitor.Watch;
 import dev.picket.resp.config.ConfigException;
 import dev.picket.resp.link.Address;
+import dev.picket.resp.log.Level;
 import dev.picket.resp.net.VertxLoop;
 import dev.picket.sentinel.alert.Alerts;
 import dev.picket.sentinel.alert.Webhook;
@@ -46,6 +47,15 @@ public final class Outlook {
           supervisor.monitor().context().log());
     } else {
       source = null;
+      if (settings.all().stream().anyMatch(line -> line.name().startsWith(Directives.HTTP))) {
+        supervisor
+            .monitor()
+            .context()
+            .log()
+            .write(
+                Level.WARNING,
+                "The http-* directives have no effect without a 'sentinel http' line");
+      }
     }
   }
 

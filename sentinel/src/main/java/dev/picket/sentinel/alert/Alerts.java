@@ -42,6 +42,7 @@ public final class Alerts {
   private final StatusReader status;
   private final Loop loop;
   private final Switches switches;
+  private final SelfCheck self;
   private final Lookout lookout;
   private final List<Channel> channels = new ArrayList<>();
   private boolean testing;
@@ -59,7 +60,9 @@ public final class Alerts {
     this.status = status;
     this.loop = context.loop();
     this.switches = new Switches(supervisor, loop);
-    this.lookout = new Lookout(supervisor, log, status);
+    this.self = new SelfCheck(supervisor, status);
+    this.lookout = new Lookout(supervisor, status, self);
+    Witness witness = new OwnWitness(supervisor, log, self);
     for (Webhook webhook : webhooks) {
       Transport transport = new HttpTransport(webhook, status::ownName, onLoop);
       Outbox outbox = new Outbox(webhook.name, transport, loop, context.log());
@@ -70,8 +73,8 @@ public final class Alerts {
               transport,
               outbox,
               ledger,
-              new Desk(context::myId, webhook, ledger, outbox, lookout, loop),
-              new Desk(context::myId, webhook, new OwnLedger(loop), outbox, lookout, loop)));
+              new Desk(context::myId, webhook, ledger, outbox, witness, loop),
+              new Desk(context::myId, webhook, new OwnLedger(loop), outbox, witness, loop)));
     }
   }
 
@@ -93,9 +96,9 @@ public final class Alerts {
       return;
     }
     start();
-    List<Incident> own = lookout.ownIncidents();
+    List<Incident> own = self.incidents();
     List<Incident> shared = new ArrayList<>(switches.incidents());
-    shared.addAll(lookout.fleetIncidents());
+    shared.addAll(lookout.incidents());
     boolean alone = supervisor.isLongLeaderless();
     for (Channel channel : channels) {
       Set<String> explained = channel.fleet().oldMasters();
@@ -124,7 +127,7 @@ public final class Alerts {
       return false;
     }
     testing = true;
-    long now = lookout.wallClock();
+    long now = System.currentTimeMillis();
     String own = status.ownName();
     Alert alert =
         Alert.of(

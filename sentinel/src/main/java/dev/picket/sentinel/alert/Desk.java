@@ -124,7 +124,7 @@ final class Desk {
     Set<String> subjects = new HashSet<>();
     for (Page page : ledger.pages().values()) {
       Alert alert = page.entry().alert();
-      if (alert.event().isSwitch() && !alert.isResolved()) {
+      if (alert.event().isSwitch() && (!alert.isResolved() || age(page) < LAG_MILLIS)) {
         subjects.add(Incident.subject(Kind.REPLICA_DOWN, alert.master(), alert.instance()));
       }
     }

@@ -131,7 +131,7 @@ enum Format {
     lines.add("Cause: " + alert.cause());
     Alert.Change change = alert.change();
     if (change != null) {
-      lines.add("Time without a master: " + span(change.durationMs()));
+      lines.add("Until clients were sent to the new master: " + span(change.durationMs()));
       lines.add(
           (change.writesMayBeLost() ? "Writes may have been lost: " : "Writes: ")
               + change.writes());

@@ -158,6 +158,9 @@ final class GroupStatus {
   }
 
   private static ReplicaState stateOf(Server server) {
+    if (server.stranger() != null) {
+      return ReplicaState.STRANGER;
+    }
     if (server.isDown()) {
       return ReplicaState.DOWN;
     }
@@ -172,7 +175,7 @@ final class GroupStatus {
 
   /** A forecast from the last INFO. A failover reads the replicas afresh. */
   private @Nullable String obstacle(ReplicaState state, @Nullable ServerInfo info) {
-    if (info == null || state == ReplicaState.DOWN || state == ReplicaState.STRAY) {
+    if (info == null || (state != ReplicaState.IN_SYNC && state != ReplicaState.CONNECTING)) {
       return "it " + describe(state);
     }
     if (info.loading()) {
@@ -196,6 +199,7 @@ final class GroupStatus {
       case IN_SYNC -> "is in sync";
       case CONNECTING -> "has no link to the master";
       case STRAY -> "does not follow the master";
+      case STRANGER -> "does not belong to this group";
       case DOWN -> "is down";
       case UNKNOWN -> "has not answered yet";
     };

@@ -94,6 +94,8 @@ public record Status(
     CONNECTING,
     /** It follows another address, or none. */
     STRAY,
+    /** It holds another's data, and is left alone. */
+    STRANGER,
     DOWN,
     UNKNOWN
   }

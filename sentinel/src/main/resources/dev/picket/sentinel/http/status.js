@@ -2,7 +2,6 @@
 import { count, element, failoverDetail, failoverHeadline, masterDetail, masterHeadline } from "./draw.js";
 
 const PAGE_SIZE = 25;
-const OPEN_AT_FIRST = 2;
 const HISTORY_REFRESH_MILLIS = 5000;
 const PATIENCE_MILLIS = 8000;
 const URGENCY = { critical: 0, warning: 1, ok: 2 };
@@ -50,7 +49,7 @@ class Cards {
   #card(item, index) {
     const key = this.keyOf(item);
     const card = this.#cards.get(key) ?? this.#newCard(key);
-    card.open = this.#choices.get(key) ?? index < OPEN_AT_FIRST;
+    card.open = this.#choices.get(key) ?? index === 0;
     fill(card.firstChild, this.headline(item));
     fill(card.lastChild, card.open ? this.detail(item) : []);
     return card;

@@ -1,6 +1,7 @@
 package dev.picket.tests.outlook;
 
 import static dev.picket.tests.fixture.Sentinel.Kind.PICKET;
+import static dev.picket.tests.fixture.Sentinel.Kind.STOCK;
 import static dev.picket.tests.outlook.Web.at;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -174,6 +175,47 @@ class FleetAlertsIT {
         () -> {
           assertThat(news(receiver, "no-majority")).contains("resolved " + last);
           assertThat(news(receiver, "master-down")).contains("resolved " + promoted.address());
+        });
+  }
+
+  @Test
+  void lesserTroublesBeginAndEndAmongRedisSentinels() throws Exception {
+    Receiver receiver = fleet.closeLater(new Receiver(null));
+    Group group = fleet.group("m", 1).start();
+    // Redis Sentinel would make a replica of the stranger, so it does not watch this one.
+    Group other = fleet.group("other", 1).start();
+    Sentinel picket = fleet.sentinel(PICKET).watch(group, 3).watch(other, 2);
+    picket.config("sentinel webhook " + receiver.url("/"));
+    Sentinel stock = fleet.sentinel(STOCK).watch(group, 3);
+    fleet.start(List.of(picket, stock, fleet.sentinel(STOCK).watch(group, 3)));
+    Server replica = group.replica(0);
+    Server usurped = other.replica(0);
+    stock.kill();
+    replica.kill();
+
+    picket.freeze();
+    usurped.killAndLoseData();
+    usurped.config("replicaof no one");
+    usurped.start();
+    usurped.call("SET", "somebody", "else's");
+    // The stall must be long enough to count as one.
+    Wait.throughout(Duration.ofMillis(2500), () -> assertThat(picket.isAlive()).isTrue());
+    picket.resume();
+    Wait.eventually(
+        () -> {
+          assertThat(news(receiver, "machine-fault")).contains("firing " + picket.address());
+          assertThat(news(receiver, "stranger")).contains("firing " + usurped.address());
+          assertThat(news(receiver, "replica-down")).contains("firing " + replica.address());
+          assertThat(news(receiver, "sentinel-down")).contains("firing " + stock.address());
+        });
+    assertThat(receiver.taken("sentinel-down").get(0).field("severity")).isEqualTo("critical");
+
+    stock.start();
+    replica.start();
+    Wait.eventually(
+        () -> {
+          assertThat(news(receiver, "replica-down")).contains("resolved " + replica.address());
+          assertThat(news(receiver, "sentinel-down")).contains("resolved " + stock.address());
         });
   }
 
