@@ -75,6 +75,7 @@ class FleetAlertsIT {
                     + port
                     + " format alertmanager repeat-milliseconds 500 hold-milliseconds 0",
                 "sentinel webhook " + receiver.url("/")));
+    long upsetsBefore = upsets(sentinels);
     group.master().kill();
     Server promoted = fleet.awaitFailover(group, group.master());
 
@@ -112,14 +113,20 @@ class FleetAlertsIT {
 
     group.master().start();
     Wait.eventually(() -> assertThat(api.objects(failovers)).isEmpty());
-    Wait.until("the resolution arrives", () -> receiver.taken("failover").size() >= 2);
     String id = at(alert, "labels.alert_id");
+    Supplier<List<String>> notices =
+        () -> receiver.taken("failover").stream().map(post -> post.field("id") + " " + post.field("status")).toList();
+    Wait.eventually(() -> assertThat(notices.get()).contains(id + " resolved"));
     Wait.throughout(
         Duration.ofSeconds(1),
-        () ->
-            assertThat(receiver.taken("failover"))
-                .extracting(post -> post.field("id") + " " + post.field("status"))
-                .containsExactly(id + " firing", id + " resolved"));
+        () -> {
+          List<String> sent = notices.get();
+          assertThat(sent).containsOnly(id + " firing", id + " resolved");
+          // A stall or a lost leader on a busy machine allows duplicates.
+          if (upsets(sentinels) == upsetsBefore) {
+            assertThat(sent).containsExactly(id + " firing", id + " resolved");
+          }
+        });
     assertThat(receiver.taken("replica-down")).isEmpty();
   }
 
@@ -217,6 +224,11 @@ class FleetAlertsIT {
           assertThat(news(receiver, "replica-down")).contains("resolved " + replica.address());
           assertThat(news(receiver, "sentinel-down")).contains("resolved " + stock.address());
         });
+  }
+
+  private static long upsets(List<Sentinel> sentinels) {
+    return sentinels.stream().flatMap(sentinel -> sentinel.log().lines())
+        .filter(line -> line.contains("+tilt") || line.contains("no leader is in touch")).count();
   }
 
   private static List<String> news(Receiver receiver, String event) {
