@@ -19,6 +19,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -115,7 +116,10 @@ class FleetAlertsIT {
     Wait.eventually(() -> assertThat(api.objects(failovers)).isEmpty());
     String id = at(alert, "labels.alert_id");
     Supplier<List<String>> notices =
-        () -> receiver.taken("failover").stream().map(post -> post.field("id") + " " + post.field("status")).toList();
+        () ->
+            receiver.taken("failover").stream()
+                .map(post -> post.field("id") + " " + post.field("status"))
+                .toList();
     Wait.eventually(() -> assertThat(notices.get()).contains(id + " resolved"));
     Wait.throughout(
         Duration.ofSeconds(1),
@@ -227,8 +231,10 @@ class FleetAlertsIT {
   }
 
   private static long upsets(List<Sentinel> sentinels) {
-    return sentinels.stream().flatMap(sentinel -> sentinel.log().lines())
-        .filter(line -> line.contains("+tilt") || line.contains("no leader is in touch")).count();
+    return sentinels.stream()
+        .flatMap(sentinel -> sentinel.log().lines())
+        .filter(line -> line.contains("+tilt") || line.contains("no leader is in touch"))
+        .count();
   }
 
   private static List<String> news(Receiver receiver, String event) {
