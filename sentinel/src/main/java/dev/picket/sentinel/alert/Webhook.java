@@ -1,6 +1,7 @@
 package dev.picket.sentinel.alert;
 
 import dev.picket.resp.config.ConfigException;
+import dev.picket.resp.config.ConfigText;
 import dev.picket.resp.config.FileErrors;
 import dev.picket.resp.text.Text;
 import dev.picket.sentinel.config.Directives;
@@ -8,6 +9,7 @@ import dev.picket.sentinel.config.SecretFile;
 import dev.picket.sentinel.config.Settings;
 import dev.picket.sentinel.config.Statement;
 import dev.picket.sentinel.status.Json;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;
@@ -212,7 +214,9 @@ public final class Webhook {
 
   private void addAuthorities(String path) throws ConfigException {
     try (InputStream in = Files.newInputStream(dir.resolve(path))) {
-      if (!authorities.addAll(CertificateFactory.getInstance("X.509").generateCertificates(in))) {
+      byte[] pem = Text.bytes(ConfigText.decode(in.readNBytes(ConfigText.MAX_FILE_BYTES)));
+      CertificateFactory factory = CertificateFactory.getInstance("X.509");
+      if (!authorities.addAll(factory.generateCertificates(new ByteArrayInputStream(pem)))) {
         throw new CertificateException();
       }
     } catch (IOException e) {

@@ -123,7 +123,7 @@ export function failoverDetail(entry) {
     `${sentence(entry.cause_text)}.`,
     announced && `Clients were sent to the new master after ${span(entry.silent_ms + entry.announced_ms)}.`,
     entry.note && `${sentence(entry.note)}.`,
-    entry.takeovers > 0 && `Another sentinel took the work over ${count(entry.takeovers, "time")}.`,
+    entry.takeovers > 0 && `It had ${count(entry.takeovers, "takeover")} by another driver.`,
     entry.without_majority && "It was done without a majority.",
   ];
   return [

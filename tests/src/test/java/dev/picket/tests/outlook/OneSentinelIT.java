@@ -56,10 +56,11 @@ class OneSentinelIT {
     Sentinel sentinel = fleet.sentinel(PICKET);
     Files.writeString(sentinel.dir().resolve("key"), "s3cret-key\n");
     Files.writeString(sentinel.dir().resolve("pass"), "s3cret-pass\n");
+    Files.writeString(sentinel.dir().resolve("ca"), "\uFEFF" + Files.readString(files.authority()));
     String patient = " timeout-milliseconds 40000";
     sentinel.config(
-        "sentinel webhook %s ca-file \"%s\" secret-file key header \"X-Token: s3cret\""
-                .formatted(secure.url("/s3cret"), files.authority())
+        "sentinel webhook %s ca-file ca secret-file key header \"X-Token: s3cret\""
+                .formatted(secure.url("/s3cret"))
             + patient,
         "sentinel webhook " + secure.url("/s3cret-untrusted") + patient,
         "sentinel webhook " + slack.url("/s3cret") + " format slack name chat" + patient,
