@@ -25,7 +25,8 @@ final class Families {
       INCRBYFLOAT <string> <float>
       (GETRANGE|SUBSTR) <string> <index> <index>
       SETRANGE <string> <offset> <value>
-      3 LCS <string> <string> [LEN] [IDX] [MINMATCHLEN <integer>] [WITHMATCHLEN]
+      3 !MSET {<text> <letters>}
+      5 LCS <text> (<text>|<text>|<text>|<lex>) [LEN] [IDX] [MINMATCHLEN <integer>] [WITHMATCHLEN]
       """;
 
   private static final String KEYS =

@@ -46,6 +46,8 @@ final class Vocabulary {
     NAMED.put("lex", words("lex:0", "lex:1"));
     // Redis's SORT takes a sorted set out of its compact form, so it gets copies.
     NAMED.put("sorted", words("sorted:0", "sorted:1", "sorted:2"));
+    // These stay short, since how much LCS may compare depends on the store's heap.
+    NAMED.put("text", words("text:0", "text:1", "text:2"));
     NAMED.put("operand", form("<zset>|<zset>|<set>"));
     for (String name : List.of("list", "set", "zset", "operand")) {
       NAMED.put(name + "s", form("(1 @|2 @ @|3 @ @ @)".replace("@", "<" + name + ">")));
@@ -160,10 +162,11 @@ final class Vocabulary {
             sized,
             rarely(10, odd, rarely(2, words("a", "b", "c", "ab", "d"), named("whole")))));
     NAMED.put(
-        "value", rarely(8, word(Vocabulary::bytes), form("<member>|<member>|<integer>|<float>")));
+        "value", rarely(8, word(random -> bytes(random, 0, 256)), form("<member>|<member>|<integer>|<float>")));
     NAMED.put(
         "lex-bound",
         rarely(4, words("-", "+", "-", "+", "a", "+a"), prefixed(named("member"), "[", "(")));
+    NAMED.put("letters", word(random -> bytes(random, 'a', 'e')));
     NAMED.put("spread", number(-400, 400));
     NAMED.put("many-members", Template.repeated(named("spread"), 30, 900));
     NAMED.put("many-fields", Template.repeated(form("<spread> <whole>"), 30, 900));
@@ -193,9 +196,9 @@ final class Vocabulary {
         "timeout", rarely(8, words("-1", "x", "nan", "inf", "1e300", ""), words("0.001", "1e-3")));
   }
 
-  private static String bytes(Random random) {
+  private static String bytes(Random random, int from, int below) {
     StringBuilder bytes = new StringBuilder();
-    random.ints(random.nextInt(20), 0, 256).forEach(value -> bytes.append((char) value));
+    random.ints(random.nextInt(20), from, below).forEach(value -> bytes.append((char) value));
     return bytes.toString();
   }
 
