@@ -7,6 +7,7 @@ import dev.picket.cli.terminal.Exit;
 import dev.picket.cli.terminal.Terminal;
 import dev.picket.cli.view.StatusView;
 import dev.picket.resp.text.Text;
+import dev.picket.sentinel.command.HistoryJson;
 import dev.picket.sentinel.status.Json;
 import dev.picket.sentinel.status.Status;
 import java.time.Instant;
@@ -66,8 +67,9 @@ public final class StatusCommand extends FleetCommand {
 
   private void print(Terminal terminal, Session session, Status status) {
     StatusView view = new StatusView(terminal);
+    List<JsonElement> entries = Failover.history(session, name == null ? "*" : name);
     Map<String, List<Failover>> histories =
-        Failover.history(session, name == null ? "*" : name).stream()
+        entries.stream()
             .map(Failover::of)
             .sorted(Comparator.comparingLong(Failover::epoch).reversed())
             .collect(Collectors.groupingBy(entry -> Text.printable(entry.master())));
@@ -84,7 +86,11 @@ public final class StatusCommand extends FleetCommand {
     }
     for (Status.Master master : inFull) {
       terminal.line();
-      view.printMaster(master, histories.getOrDefault(master.name(), List.of()));
+      List<Failover> history = histories.getOrDefault(master.name(), List.of());
+      if (history.isEmpty() && entries.size() >= HistoryJson.MAX_ENTRIES) {
+        history = Failover.history(session, master.name()).stream().map(Failover::of).toList();
+      }
+      view.printMaster(master, history);
     }
   }
 

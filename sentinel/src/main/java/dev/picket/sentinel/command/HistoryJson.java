@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The history as operators and their tools get it, whichever way they ask. */
 public final class HistoryJson {
-  private static final int MAX_ENTRIES = 1_000;
+  public static final int MAX_ENTRIES = 1_000;
 
   private record Named(String master, FailoverEntry entry) {}
 

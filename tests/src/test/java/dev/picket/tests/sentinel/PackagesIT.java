@@ -44,6 +44,8 @@ class PackagesIT {
             succeed(link, "history", "-h", sentinel.realAddress().getHost(), "-p", sentinel.port()))
         .isEqualTo("No failover is on record.\n");
     assertThat(root.resolve("cache/picket.jsa")).exists();
+    assertThat(root.resolve("conf/prometheus-rules.yml")).isNotEmptyFile();
+    assertThat(root.resolve("examples/notify-example")).isExecutable();
     assertThat(root.resolve("licenses/THIRD-PARTY.txt"))
         .content()
         .contains("Vert.x", "Ratis", "Jedis", "picocli");
