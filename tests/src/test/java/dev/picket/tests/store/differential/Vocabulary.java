@@ -162,7 +162,9 @@ final class Vocabulary {
             sized,
             rarely(10, odd, rarely(2, words("a", "b", "c", "ab", "d"), named("whole")))));
     NAMED.put(
-        "value", rarely(8, word(random -> bytes(random, 0, 256)), form("<member>|<member>|<integer>|<float>")));
+        "value",
+        rarely(
+            8, word(random -> bytes(random, 0, 256)), form("<member>|<member>|<integer>|<float>")));
     NAMED.put(
         "lex-bound",
         rarely(4, words("-", "+", "-", "+", "a", "+a"), prefixed(named("member"), "[", "(")));
