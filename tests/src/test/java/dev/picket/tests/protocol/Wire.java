@@ -14,9 +14,9 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** A bare connection, which unlike a client library keeps the type of every reply. */
-final class Wire implements AutoCloseable {
+public final class Wire implements AutoCloseable {
   /** A reply: its type byte, and its text or its items. */
-  record Value(char type, String text, List<Value> items) {
+  public record Value(char type, String text, List<Value> items) {
     Value withText(String other) {
       return new Value(type, other, items);
     }
@@ -33,7 +33,7 @@ final class Wire implements AutoCloseable {
 
   private final Socket socket = new Socket();
 
-  Wire(Node node) {
+  public Wire(Node node) {
     Io.run(
         () -> {
           socket.setReceiveBufferSize(8192);
@@ -43,7 +43,7 @@ final class Wire implements AutoCloseable {
   }
 
   /** Sends the bytes in one go, and returns every reply up to the end of the connection. */
-  static List<Value> exchange(Node node, String bytes) {
+  public static List<Value> exchange(Node node, String bytes) {
     try (Wire wire = new Wire(node)) {
       return Io.get(
           () -> {
@@ -59,18 +59,18 @@ final class Wire implements AutoCloseable {
     }
   }
 
-  void send(String bytes) throws IOException {
+  public void send(String bytes) throws IOException {
     socket.getOutputStream().write(bytes.getBytes(ISO_8859_1));
   }
 
   /** Sends an inline command and returns the next reply as text. */
-  String ask(String command) throws IOException {
+  public String ask(String command) throws IOException {
     send(command + "\r\n");
     return next();
   }
 
   /** The next reply as text, or "closed". */
-  String next() throws IOException {
+  public String next() throws IOException {
     Value reply = read(socket.getInputStream());
     return reply == null ? "closed" : reply.toString();
   }
