@@ -51,15 +51,15 @@ final class DataServer {
     ProcessSettings process = settings.process;
     server = new Server(loop, log, settings.all.server(), process.dir());
     engine = new Engine(server, settings.databases.get());
+    HeapGuard heap = new HeapGuard(log);
+    engine.addAdmission(heap);
+    new MemoryInfo(engine, heap);
     persistence =
         new Persistence(engine, settings.persistence, settings.compact::limits, process::dir);
     Replication replication =
         new Replication(engine, persistence, settings.replication, process::dir);
     engine.info().onReset(persistence::resetStats);
     engine.info().onReset(replication::resetStats);
-    HeapGuard heap = new HeapGuard(log);
-    engine.addAdmission(heap);
-    new MemoryInfo(engine, heap);
     shutdown = new Shutdown(engine, process, persistence, replication);
 
     CommandTable commands = server.commands();

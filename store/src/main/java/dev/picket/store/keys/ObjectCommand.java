@@ -20,7 +20,7 @@ final class ObjectCommand {
   private ObjectCommand() {}
 
   static Command create() {
-    return Command.group("object")
+    Command object = Command.group("object")
         .help("<subcommand> <key>", "Look at how a value is stored.")
         .subcommands(
             List.of(
@@ -30,6 +30,8 @@ final class ObjectCommand {
                     .help(
                         "<key>",
                         "Count the keys that hold this very value, which is always one.")));
+ object.allSubcommands().forEach(subcommand -> subcommand.in(Category.KEYSPACE));
+ return object;
   }
 
   private static Command subcommand(String name, BiConsumer<RespWriter, Object> describe) {
@@ -45,7 +47,7 @@ final class ObjectCommand {
               }
             })
         .flags(READONLY)
-        .in(Category.KEYSPACE)
+        
         .keys(KeySpec.range(2, 2, 1, KeyUse.INSPECT));
   }
 

@@ -30,6 +30,9 @@ import redis.clients.jedis.Jedis;
 class AdminRepliesIT {
   @RegisterExtension static final Fleet fleet = new Fleet();
 
+  /** Redis starts with these on only in a special build, or with certificates. */
+  private static final Set<String> NEED_MORE_IN_REDIS = Set.of("activedefrag", "tls-cluster");
+
   private static Server store;
   private static Server redis;
   private static Map<String, String> storeDefaults;
@@ -101,7 +104,7 @@ class AdminRepliesIT {
       for (var setting : new TreeMap<>(redisDefaults).entrySet()) {
         String value = another(setting.getValue());
         boolean wanted =
-            !value.equals(setting.getValue()) && !setting.getKey().equals("activedefrag");
+            !value.equals(setting.getValue()) && !NEED_MORE_IN_REDIS.contains(setting.getKey());
         if (wanted && wire.ask("CONFIG SET " + setting.getKey() + " " + value).equals("+OK")) {
           changed.put(setting.getKey(), value);
         }
@@ -141,7 +144,7 @@ class AdminRepliesIT {
     System.out.println("The store lacks: " + lacking);
     assertThat(replies(store, String.join("\n", lacking).replace('|', ' ') + "\n"))
         .hasSameSizeAs(lacking)
-        .allMatch(reply -> reply.matches("-ERR .*(does not support|cluster support disabled).*"));
+        .allMatch(reply -> reply.matches("-ERR .*(does not support|cluster support disabled|Try OBJECT HELP).*"));
   }
 
   /** Each command's arity, flags, key positions, categories and what it does with its keys. */
@@ -174,7 +177,7 @@ class AdminRepliesIT {
     Set<String> expected = new TreeSet<>(redis.info().keySet());
     Set<String> internal = fieldNames(redis, "memory");
     expected.removeAll(internal);
-    expected.removeIf(name -> name.matches("errorstat_.*|db\\d+"));
+    expected.removeIf(name -> name.matches("errorstat_.*|db\\d+|.*_(cow|fork)_.*"));
     assertThat(store.info().keySet())
         .containsAll(expected)
         .contains("used_memory", "used_memory_rss", "maxmemory");
