@@ -20,18 +20,19 @@ final class ObjectCommand {
   private ObjectCommand() {}
 
   static Command create() {
-    Command object = Command.group("object")
-        .help("<subcommand> <key>", "Look at how a value is stored.")
-        .subcommands(
-            List.of(
-                subcommand("encoding", (out, value) -> out.bulk(encoding(value)))
-                    .help("<key>", "Get the name of the form that a value has."),
-                subcommand("refcount", (out, value) -> out.integer(1))
-                    .help(
-                        "<key>",
-                        "Count the keys that hold this very value, which is always one.")));
- object.allSubcommands().forEach(subcommand -> subcommand.in(Category.KEYSPACE));
- return object;
+    Command object =
+        Command.group("object")
+            .help("<subcommand> <key>", "Look at how a value is stored.")
+            .subcommands(
+                List.of(
+                    subcommand("encoding", (out, value) -> out.bulk(encoding(value)))
+                        .help("<key>", "Get the name of the form that a value has."),
+                    subcommand("refcount", (out, value) -> out.integer(1))
+                        .help(
+                            "<key>",
+                            "Count the keys that hold this very value, which is always one.")));
+    object.allSubcommands().forEach(subcommand -> subcommand.in(Category.KEYSPACE));
+    return object;
   }
 
   private static Command subcommand(String name, BiConsumer<RespWriter, Object> describe) {
@@ -47,7 +48,6 @@ final class ObjectCommand {
               }
             })
         .flags(READONLY)
-        
         .keys(KeySpec.range(2, 2, 1, KeyUse.INSPECT));
   }
 

@@ -43,20 +43,36 @@ public final class Wire implements AutoCloseable {
   }
 
   /** Sends the bytes in one go, and returns every reply up to the end of the connection. */
-  public static List<Value> exchange(Node node, String bytes) {
+  static List<Value> exchange(Node node, String bytes) {
     try (Wire wire = new Wire(node)) {
       return Io.get(
           () -> {
             wire.send(bytes);
             wire.socket.shutdownOutput();
-            var in = new ByteArrayInputStream(wire.socket.getInputStream().readAllBytes());
-            List<Value> replies = new ArrayList<>();
-            while (in.available() > 0) {
-              replies.add(read(in));
-            }
-            return replies;
+            return parse(wire.socket.getInputStream().readAllBytes());
           });
     }
+  }
+
+  /** The replies to inline commands. Unlike a hang-up, a QUIT makes Redis send them all. */
+  public static List<Value> askAll(Node node, String lines) {
+    try (Wire wire = new Wire(node)) {
+      return Io.get(
+          () -> {
+            wire.send((lines + "QUIT\n").replace("\n", "\r\n"));
+            List<Value> replies = parse(wire.socket.getInputStream().readAllBytes());
+            return replies.subList(0, replies.size() - 1);
+          });
+    }
+  }
+
+  private static List<Value> parse(byte[] bytes) throws IOException {
+    var in = new ByteArrayInputStream(bytes);
+    List<Value> replies = new ArrayList<>();
+    while (in.available() > 0) {
+      replies.add(read(in));
+    }
+    return replies;
   }
 
   public void send(String bytes) throws IOException {

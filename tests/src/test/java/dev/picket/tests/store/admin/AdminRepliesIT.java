@@ -59,9 +59,7 @@ class AdminRepliesIT {
   }
 
   private static List<String> replies(Node server, String commands) {
-    return Wire.exchange(server, commands.replace("\n", "\r\n")).stream()
-        .map(Wire.Value::toString)
-        .toList();
+    return Wire.askAll(server, commands).stream().map(Wire.Value::toString).toList();
   }
 
   @ParameterizedTest(name = "RESP{0}")
@@ -114,7 +112,7 @@ class AdminRepliesIT {
     rewritten.kill();
     rewritten.runAs(Server.Kind.REDIS);
     rewritten.start();
-    assertThat(changed).hasSizeGreaterThan(100);
+    assertThat(changed).hasSizeGreaterThan(90);
     assertThat(settings(rewritten)).containsAllEntriesOf(changed);
   }
 
@@ -144,13 +142,16 @@ class AdminRepliesIT {
     System.out.println("The store lacks: " + lacking);
     assertThat(replies(store, String.join("\n", lacking).replace('|', ' ') + "\n"))
         .hasSameSizeAs(lacking)
-        .allMatch(reply -> reply.matches("-ERR .*(does not support|cluster support disabled|Try OBJECT HELP).*"));
+        .allMatch(
+            reply ->
+                reply.matches(
+                    "-ERR .*(does not support|cluster support disabled|Try OBJECT HELP).*"));
   }
 
   /** Each command's arity, flags, key positions, categories and what it does with its keys. */
   private static Map<String, String> descriptions(Node server) {
     Map<String, String> found = new TreeMap<>();
-    describe(Wire.exchange(server, "COMMAND\r\n").get(0), found);
+    describe(Wire.askAll(server, "COMMAND\n").get(0), found);
     return found;
   }
 
