@@ -51,8 +51,7 @@ final class DataServer {
     ProcessSettings process = settings.process;
     server = new Server(loop, log, settings.all.server(), process.dir());
     engine = new Engine(server, settings.databases.get());
-    HeapGuard heap = new HeapGuard(log);
-    engine.addAdmission(heap);
+    HeapGuard heap = new HeapGuard(server);
     new MemoryInfo(engine, heap);
     persistence =
         new Persistence(engine, settings.persistence, settings.compact::limits, process::dir);
@@ -60,6 +59,7 @@ final class DataServer {
         new Replication(engine, persistence, settings.replication, process::dir);
     engine.info().onReset(persistence::resetStats);
     engine.info().onReset(replication::resetStats);
+    engine.addAdmission(heap);
     shutdown = new Shutdown(engine, process, persistence, replication);
 
     CommandTable commands = server.commands();

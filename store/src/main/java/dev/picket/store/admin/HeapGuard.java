@@ -1,10 +1,10 @@
 package dev.picket.store.admin;
 
 import dev.picket.resp.log.Level;
-import dev.picket.resp.log.Log;
 import dev.picket.resp.server.Command;
 import dev.picket.resp.server.CommandException;
 import dev.picket.resp.server.Flag;
+import dev.picket.resp.server.Server;
 import dev.picket.store.engine.Engine;
 import java.lang.management.GarbageCollectorMXBean;
 import java.lang.management.ManagementFactory;
@@ -15,9 +15,9 @@ import java.util.List;
 /**
  * Refuses commands that may add data while the heap is nearly full, so that the store stays up.
  *
- * <p>How much of the heap is garbage shows only after a collection. So past the limit it has the
- * collector go over the whole heap, beside the running store, and the verdict is what remains. Past
- * the brink it does not wait for that.
+ * <p>How much of the heap is garbage shows only after a collection. So at the brink, writes wait
+ * while the collector goes over the whole heap, and they are refused only if too much remains.
+ * Reads and PINGs are answered throughout.
  */
 public final class HeapGuard implements Engine.Admission {
   private static final double LIMIT = 0.70;
@@ -33,62 +33,86 @@ public final class HeapGuard implements Engine.Admission {
 
   private static final int GARBAGE_BYTES = 64 * 1024;
 
-  private final Log log;
+  private final Server server;
   private final long maxBytes = Runtime.getRuntime().maxMemory();
   private long nextLookNanos = System.nanoTime();
+  private long nextSweepNanos = nextLookNanos;
+  private boolean sweeping;
+  private boolean holdingWrites;
   private boolean full;
-  private volatile long nextSweepNanos = nextLookNanos;
-  private volatile boolean sweeping;
-  private volatile boolean overLimitAfterSweep;
 
   @SuppressWarnings("unused") // Writing to it keeps the compiler from dropping the allocation.
   private volatile byte[] garbage = new byte[0];
 
-  public HeapGuard(Log log) {
-    this.log = log;
+  public HeapGuard(Server server) {
+    this.server = server;
   }
 
   @Override
   public void check(Command command) {
     if (command.has(Flag.DENYOOM)) {
-      requireRoom();
+      look();
+      refuseIf(full);
     }
   }
 
+  /** For a command that is already running, and so cannot wait for the collector. */
   void requireRoom() {
-    if (isFull()) {
+    look();
+    refuseIf(full || holdingWrites);
+  }
+
+  private static void refuseIf(boolean noRoom) {
+    if (noRoom) {
       throw new CommandException("OOM command not allowed when used memory > 'maxmemory'.");
     }
   }
 
   boolean isFull() {
-    long now = System.nanoTime();
-    if (now - nextLookNanos >= 0) {
-      nextLookNanos = now + LOOK_PERIOD_NANOS;
-      look(now);
+    if (full) {
+      look();
     }
     return full;
   }
 
-  private void look(long now) {
-    double share = settledShare();
-    if (share <= LIMIT) {
-      overLimitAfterSweep = false;
-    } else if (!sweeping && now - nextSweepNanos >= 0) {
+  private void look() {
+    long now = System.nanoTime();
+    if (sweeping || now - nextLookNanos < 0) {
+      return;
+    }
+    nextLookNanos = now + LOOK_PERIOD_NANOS;
+    if (full ? now - nextSweepNanos >= 0 : settledShare() > BRINK) {
       sweeping = true;
-      Thread sweeper = new Thread(this::sweep, "picket-heap");
+      holdingWrites = !full;
+      if (holdingWrites) {
+        server.log().write(Level.NOTICE, "Writes wait while the heap is collected.");
+        server.pause().hold();
+      }
+      Thread sweeper = new Thread(() -> sweep(now), "picket-heap");
       sweeper.setDaemon(true);
       sweeper.start();
     }
-    if (full != (share > BRINK || overLimitAfterSweep)) {
+  }
+
+  private void swept(long startNanos) {
+    long now = System.nanoTime();
+    nextSweepNanos = now + Math.max(MIN_REST_NANOS, REST_FACTOR * (now - startNanos));
+    sweeping = false;
+    if (full != (settledShare() > LIMIT)) {
       full = !full;
-      log.write(
-          Level.WARNING,
-          full
-              ? "The heap of "
-                  + (maxBytes >> 20)
-                  + " MB is nearly full, so commands that add data are refused. Delete keys, or restart with a larger -Xmx in PICKET_JAVA_OPTS."
-              : "The heap has room again.");
+      server
+          .log()
+          .write(
+              Level.WARNING,
+              full
+                  ? "The heap of "
+                      + (maxBytes >> 20)
+                      + " MB is nearly full, so commands that add data are refused. Delete keys, or restart with a larger -Xmx in PICKET_JAVA_OPTS."
+                  : "The heap has room again.");
+    }
+    if (holdingWrites) {
+      holdingWrites = false;
+      server.pause().release();
     }
   }
 
@@ -107,19 +131,15 @@ public final class HeapGuard implements Engine.Admission {
   }
 
   /** The launcher makes {@link System#gc} concurrent. What it finds is freed as others allocate. */
-  private void sweep() {
-    long start = System.nanoTime();
+  private void sweep(long startNanos) {
     try {
       System.gc();
       long last = Pools.collections() + COLLECTIONS_TO_FREE;
       while (settledShare() > LIMIT && Pools.collections() < last) {
         garbage = new byte[GARBAGE_BYTES];
       }
-      overLimitAfterSweep = settledShare() > LIMIT;
     } finally {
-      long end = System.nanoTime();
-      nextSweepNanos = end + Math.max(MIN_REST_NANOS, REST_FACTOR * (end - start));
-      sweeping = false;
+      server.loop().execute(() -> swept(startNanos));
     }
   }
 

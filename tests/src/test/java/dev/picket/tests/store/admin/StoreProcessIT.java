@@ -15,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Random;
 import java.util.UUID;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -151,12 +152,21 @@ class StoreProcessIT {
   }
 
   @Test
-  void aFullHeapRefusesMoreDataAndRecovers() {
+  void aHeapThatIsFullOfDataRatherThanGarbageRefusesMoreAndRecovers() {
     Server store = fleet.store();
     store.javaOptions("-Xmx96m");
     store.start();
     String value = "x".repeat(8000);
     try (Jedis jedis = store.connect()) {
+      Random random = new Random(1);
+      for (int batch = 0; batch < 400; batch++) {
+        jedis.mset(
+            random
+                .ints(50, 0, 5500)
+                .boxed()
+                .flatMap(i -> Stream.of("key:" + i, value))
+                .toArray(String[]::new));
+      }
       assertThatThrownBy(
               () -> {
                 for (int i = 0; i < 20_000; i++) {
@@ -165,7 +175,7 @@ class StoreProcessIT {
               })
           .isInstanceOf(JedisDataException.class)
           .hasMessageStartingWith("OOM ");
-      assertThat(jedis.dbSize()).isGreaterThan(4000);
+      assertThat(jedis.dbSize()).isGreaterThan(6000);
       assertThat(jedis.get("key:0")).isEqualTo(value);
       jedis.flushAll();
       Wait.until("there is room", () -> jedis.set("key", value).equals("OK"));
