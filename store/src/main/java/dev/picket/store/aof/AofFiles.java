@@ -181,6 +181,8 @@ public final class AofFiles {
         at += channel.write(ByteBuffer.wrap(commands, at, length), incrementBytes + at);
       }
     } catch (IOException e) {
+      // It may be a rewrite that has filled the disk.
+      DataFiles.discard(folder.draft("base"));
       try {
         channel.truncate(incrementBytes);
       } catch (IOException alsoFailed) {

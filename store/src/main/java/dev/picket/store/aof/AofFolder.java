@@ -12,18 +12,31 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Where an AOF's files are and what they are called. All but the constructor may block. */
+/** Where an AOF's files are and what they are called. What looks at the disk blocks. */
 public final class AofFolder {
   private static final int MAX_MANIFEST_BYTES = 1 << 20;
 
-  private final Path dir;
-  private final Path folder;
+  private final String folderName;
   private final String prefix;
+  private volatile Path dir;
 
   public AofFolder(Path dir, String folderName, String fileName) {
     this.dir = dir;
-    this.folder = dir.resolve(folderName);
+    this.folderName = folderName;
     this.prefix = fileName;
+  }
+
+  public boolean isIn(Path other) {
+    return dir.equals(other);
+  }
+
+  /** Has the next rewrite make its files under another directory. No file moves. */
+  public void moveTo(Path other) {
+    dir = other;
+  }
+
+  private Path folder() {
+    return dir.resolve(folderName);
   }
 
   /** Whether the name is that of a file in a folder, and no path. */
@@ -33,15 +46,15 @@ public final class AofFolder {
   }
 
   Path path(Part part) {
-    return folder.resolve(part.name());
+    return folder().resolve(part.name());
   }
 
   Path draft(String of) {
-    return folder.resolve("temp-" + prefix + "." + of);
+    return folder().resolve("temp-" + prefix + "." + of);
   }
 
-  private Path manifestPath() {
-    return folder.resolve(prefix + ".manifest");
+  public Path manifestPath() {
+    return folder().resolve(prefix + ".manifest");
   }
 
   /** Where Redis before 7.0 kept the whole AOF. */
@@ -74,15 +87,15 @@ public final class AofFolder {
   }
 
   void create() throws IOException {
-    if (!Files.isDirectory(folder)) {
+    if (!Files.isDirectory(folder())) {
       // A base and its increment are begun on two threads at once.
-      Files.createDirectories(folder);
+      Files.createDirectories(folder());
       DataFiles.syncFolder(dir);
     }
   }
 
   void sync() throws IOException {
-    DataFiles.syncFolder(folder);
+    DataFiles.syncFolder(folder());
   }
 
   /** The manifest as it is on disk, or an empty one if there is none. */
@@ -114,12 +127,12 @@ public final class AofFolder {
   /** Refuses files of an AOF that has lost its manifest: starting without them would hide that. */
   void requireNoStrayParts() throws IOException {
     // A drafted manifest shows that they are from a first rewrite that did not finish.
-    if (!DataFiles.mayExist(folder) || DataFiles.mayExist(draft("manifest"))) {
+    if (!DataFiles.mayExist(folder()) || DataFiles.mayExist(draft("manifest"))) {
       return;
     }
     Pattern names =
         Pattern.compile(Pattern.quote(prefix) + "(\\.[0-9]+\\.(base|incr)\\.(rdb|aof))?");
-    try (Stream<Path> files = Files.list(folder)) {
+    try (Stream<Path> files = Files.list(folder())) {
       if (files.anyMatch(file -> names.matcher(file.getFileName().toString()).matches())) {
         throw new IOException(
             "Cannot load "

@@ -2,6 +2,7 @@ package dev.picket.store.aof;
 
 import dev.picket.resp.codec.RespWriter;
 import dev.picket.resp.text.Text;
+import dev.picket.store.collection.Doubles;
 import dev.picket.store.hash.HashValue;
 import dev.picket.store.keyspace.Database;
 import dev.picket.store.keyspace.GrowingString;
@@ -58,13 +59,7 @@ public final class CommandWriter {
       hash.forEach((field, content) -> add("HSET", key, field, content));
       end("HSET", key);
     } else if (value instanceof ZSetValue zset) {
-      zset.forEach(
-          (member, score) ->
-              add(
-                  "ZADD",
-                  key,
-                  Text.bytes(Double.toString(score).replace("Infinity", "inf")),
-                  member));
+      zset.forEach((member, score) -> add("ZADD", key, Text.bytes(Doubles.format(score)), member));
       end("ZADD", key);
     } else {
       add("SET", key, GrowingString.bytesOf(value));

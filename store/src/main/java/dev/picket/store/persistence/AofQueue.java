@@ -6,7 +6,6 @@ import dev.picket.store.aof.AofFiles;
 import dev.picket.store.engine.Effect;
 import dev.picket.store.engine.EffectEncoder;
 import java.io.IOException;
-import java.io.SyncFailedException;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
@@ -148,11 +147,7 @@ final class AofQueue {
 
   private void runNext() {
     if (steps.isEmpty()) {
-      try {
-        closeBatch();
-      } catch (OutOfMemoryError e) {
-        listener.failed(new SyncFailedException("the Java heap is full"));
-      }
+      closeBatch();
     }
     Step step = steps.peek();
     busy = step != null;

@@ -73,7 +73,7 @@ final class AofRewriter {
   }
 
   boolean isRunning() {
-    return current != null && current.begun;
+    return current != null && current.begun && !current.abandoned;
   }
 
   /** Has a rewrite happen, unless one is waiting or running. */

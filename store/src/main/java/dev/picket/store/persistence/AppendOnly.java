@@ -3,6 +3,7 @@ package dev.picket.store.persistence;
 import dev.picket.resp.log.Level;
 import dev.picket.resp.log.Log;
 import dev.picket.resp.net.VertxLoop;
+import dev.picket.resp.server.Pause;
 import dev.picket.store.aof.AofFiles;
 import dev.picket.store.aof.AofFolder;
 import dev.picket.store.engine.Effect;
@@ -11,11 +12,13 @@ import dev.picket.store.engine.Feed;
 import dev.picket.store.persistence.PersistenceSettings.Fsync;
 import java.io.IOException;
 import java.io.SyncFailedException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,9 +26,9 @@ import org.jspecify.annotations.Nullable;
  * It belongs to the loop.
  */
 final class AppendOnly implements Feed.Sink, AofQueue.Listener {
-  /** With this much unwritten, clients' writes are refused. With twice as much it is dropped. */
+  /** With more than this unwritten, writes pause; or, if the disk is failing, it is dropped. */
   private static final long MAX_QUEUED_BYTES =
-      Math.min(256L << 20, Runtime.getRuntime().maxMemory() / 16);
+      Math.min(64L << 20, Runtime.getRuntime().maxMemory() / 32);
 
   private static final long SYNC_PERIOD_MILLIS = 1000;
 
@@ -39,10 +42,13 @@ final class AppendOnly implements Feed.Sink, AofQueue.Listener {
   }
 
   private final Feed feed;
+  private final Pause pause;
   private final VertxLoop loop;
   private final Log log;
   private final PersistenceSettings settings;
   private final Snapshots snapshots;
+  private final Supplier<Path> dir;
+  private final AofFolder folder;
   private final AofFiles files;
   private final AofQueue queue;
   private final AofRewriter rewriter;
@@ -56,6 +62,7 @@ final class AppendOnly implements Feed.Sink, AofQueue.Listener {
   private boolean promised;
 
   private @Nullable String writeError;
+  private boolean pausing;
   private boolean unsynced;
   private boolean syncing;
   private long syncedAtMillis;
@@ -64,13 +71,17 @@ final class AppendOnly implements Feed.Sink, AofQueue.Listener {
       Engine engine,
       PersistenceSettings settings,
       Snapshots snapshots,
+      Supplier<Path> dir,
       AofFolder folder,
       AofFiles files) {
     this.feed = engine.feed();
+    this.pause = engine.server().pause();
     this.loop = engine.server().loop();
     this.log = engine.server().log();
     this.settings = settings;
     this.snapshots = snapshots;
+    this.dir = dir;
+    this.folder = folder;
     this.files = files;
     this.queue = new AofQueue(loop, files, () -> syncs(Fsync.ALWAYS), this);
     this.rewriter =
@@ -89,10 +100,6 @@ final class AppendOnly implements Feed.Sink, AofQueue.Listener {
   /** Why appending fails, if it does. */
   @Nullable String writeError() {
     return writeError;
-  }
-
-  boolean isBehind() {
-    return promised && queue.bytes() > MAX_QUEUED_BYTES;
   }
 
   /** Goes on with files that have just been loaded and resumed. */
@@ -143,7 +150,7 @@ final class AppendOnly implements Feed.Sink, AofQueue.Listener {
       return;
     }
     flushes.add(outcome);
-    if (state == State.LIVE) {
+    if (state == State.LIVE && folder.isIn(dir.get())) {
       queue.submit(
           files::sync,
           failure -> {
@@ -170,14 +177,33 @@ final class AppendOnly implements Feed.Sink, AofQueue.Listener {
       return;
     }
     // A master's commands cannot be refused, so a replica gives the file up instead.
-    if (queue.bytes() > 2 * MAX_QUEUED_BYTES) {
-      failed(new SyncFailedException("the disk is too far behind"));
+    if (writeError != null && queue.bytes() > MAX_QUEUED_BYTES) {
+      failed(new SyncFailedException(writeError));
       return;
     }
     try {
       queue.append(sequence, snapshots.dataIsWhole() ? effects : List.of());
-    } catch (OutOfMemoryError | ArithmeticException tooLarge) {
-      failed(new SyncFailedException("a command does not fit into the buffer"));
+    } catch (ArithmeticException overTwoGigabytes) {
+      failed(new SyncFailedException("a transaction does not fit into the buffer"));
+    }
+    if (!pausing && isBehind()) {
+      // A pause must not begin while the other sinks have yet to hear of this command.
+      loop.execute(this::pauseWhileBehind);
+    }
+  }
+
+  private boolean isBehind() {
+    return writeError == null && queue.bytes() > MAX_QUEUED_BYTES;
+  }
+
+  private void pauseWhileBehind() {
+    if (pausing != isBehind()) {
+      pausing = !pausing;
+      if (pausing) {
+        pause.hold();
+      } else {
+        pause.release();
+      }
     }
   }
 
@@ -188,6 +214,7 @@ final class AppendOnly implements Feed.Sink, AofQueue.Listener {
       recovered();
       hold.safeUpTo(sequence);
     }
+    pauseWhileBehind();
   }
 
   @Override
@@ -204,8 +231,8 @@ final class AppendOnly implements Feed.Sink, AofQueue.Listener {
     writeError = promised ? reason : null;
     if (state != State.LIVE || failure instanceof SyncFailedException) {
       makeStale();
-      rewriter.fail(failure);
     }
+    rewriter.fail(failure);
     endFlushes(failure);
   }
 
@@ -230,8 +257,11 @@ final class AppendOnly implements Feed.Sink, AofQueue.Listener {
   }
 
   void tick() {
+    pauseWhileBehind();
     if (state == State.STALE) {
       rewriter.retryIfDue();
+    } else if (state == State.LIVE && !folder.isIn(dir.get())) {
+      startAfresh();
     } else if (state == State.LIVE) {
       syncIfDue();
       if (writeError == null) {
@@ -277,11 +307,15 @@ final class AppendOnly implements Feed.Sink, AofQueue.Listener {
   private final class Rewrites implements AofRewriter.Listener {
     @Override
     public Work began() {
-      if (state == State.STALE) {
-        state = State.CATCHING_UP;
-        return files::beginUnlistedIncrement;
+      if (state == State.LIVE) {
+        return files::beginListedIncrement;
       }
-      return state == State.LIVE ? files::beginListedIncrement : files::close;
+      folder.moveTo(dir.get());
+      if (state == State.OFF) {
+        return files::close;
+      }
+      state = State.CATCHING_UP;
+      return files::beginUnlistedIncrement;
     }
 
     @Override

@@ -18,6 +18,9 @@ final class DumpCommands {
   private static final byte[] REPLACE = Text.bytes("REPLACE");
   private static final byte[] ABSTTL = Text.bytes("ABSTTL");
 
+  /** A small request from a client must not be able to exhaust the heap. */
+  private static final long MAX_EXPANDED_BYTES = Runtime.getRuntime().maxMemory() / 8;
+
   private final PersistenceSettings settings;
   private final Supplier<CompactLimits> limits;
 
@@ -96,17 +99,27 @@ final class DumpCommands {
     if (ttl < 0) {
       throw new CommandException("ERR Invalid TTL value, must be >= 0");
     }
-    Object value = Payload.parse(request.arg(3), limits.get());
+    Object value =
+        Payload.parse(
+            request.arg(3),
+            limits.get(),
+            request.call() == null ? Long.MAX_VALUE : MAX_EXPANDED_BYTES);
     long atMillis = options.absolute ? ttl : ttl + request.keyspace().nowMillis();
     if (atMillis < 0) {
       throw new CommandException("ERR invalid expire time in 'restore' command");
     }
-    if (ttl == 0) {
+    if (ttl == 0 || !request.keyspace().isOver(atMillis)) {
       db.put(key, value);
-    } else if (!request.keyspace().isOver(atMillis)) {
-      db.put(key, value);
-      db.setExpiry(key, atMillis);
-      request.propagateAs("RESTORE", key, Text.bytes(atMillis), request.arg(3), REPLACE, ABSTTL);
+      if (ttl != 0) {
+        db.setExpiry(key, atMillis);
+      }
+      // Redis 7.0 may be a replica, or load the AOF.
+      byte[] payload =
+          Payload.isNewerThanWritten(request.arg(3))
+              ? Payload.of(value, settings.compression.get())
+              : request.arg(3);
+      request.propagateAs(
+          "RESTORE", key, Text.bytes(ttl == 0 ? 0 : atMillis), payload, REPLACE, ABSTTL);
     } else if (db.remove(key)) {
       request.propagateAs("DEL", key);
     }

@@ -91,6 +91,11 @@ final class Loader {
     Work work =
         () -> {
           long startMillis = loop.nowMillis();
+          if (!appendOnly && DataFiles.mayExist(folder.manifestPath())) {
+            log.write(
+                Level.WARNING,
+                "The AOF of " + folder.manifestPath() + " is not loaded, since appendonly is no");
+          }
           AofReader stored = appendOnly ? new AofReader(folder) : null;
           if (stored != null && stored.exists()) {
             AofReader.TornTail torn = stored.read(reader, replay);

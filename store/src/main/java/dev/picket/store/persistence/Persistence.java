@@ -51,7 +51,7 @@ public final class Persistence {
   private Consumer<Map<String, String>> onLoaded = aux -> {};
   private boolean stopping;
 
-  /** The RDB file follows {@code dir} when that changes, and the AOF stays where it is. */
+  /** The files follow {@code dir} when that changes. */
   public Persistence(
       Engine engine,
       PersistenceSettings settings,
@@ -64,7 +64,7 @@ public final class Persistence {
     saver = new Saver(engine, settings, snapshots, dir);
     aofFolder = new AofFolder(dir.get(), settings.aofFolderName.get(), settings.aofName.get());
     aofFiles = new AofFiles(aofFolder);
-    aof = new AppendOnly(engine, settings, snapshots, aofFolder, aofFiles);
+    aof = new AppendOnly(engine, settings, snapshots, dir, aofFolder, aofFiles);
     loader = new Loader(engine, settings, limits, snapshots, saver, aof);
     engine.feed().subscribe(aof);
     engine.feed().subscribe(this::noticeFlushAll);
@@ -201,16 +201,12 @@ public final class Persistence {
 
   /** A PING fails too, as in Redis, so that sentinels see that the server is of no use. */
   private void admit(Command command) {
-    boolean writes = command.has(Flag.WRITE);
-    if (writes || command.fullName().equals("ping")) {
+    if (command.has(Flag.WRITE) || command.fullName().equals("ping")) {
       if (saver.stopsWrites()) {
         throw new CommandException(CANNOT_SAVE);
       }
       if (aof.writeError() != null) {
         throw new CommandException(CANNOT_APPEND + aof.writeError());
-      }
-      if (writes && aof.isBehind()) {
-        throw new CommandException(CANNOT_APPEND + "the disk is too far behind");
       }
     }
   }

@@ -89,9 +89,6 @@ final class Replay implements AofReader.Target {
     } catch (CommandException e) {
       throw new UncheckedIOException(
           new BadDataException(source, command.offset, "the command fails with " + e.getMessage()));
-    } catch (OutOfMemoryError e) {
-      throw new UncheckedIOException(
-          new BadDataException(source, command.offset, "the data does not fit into the Java heap"));
     }
   }
 

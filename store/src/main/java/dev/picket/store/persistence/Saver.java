@@ -57,7 +57,7 @@ final class Saver {
   }
 
   boolean isSaving() {
-    return current != null;
+    return current != null && !current.ticket.isCancelled();
   }
 
   boolean stopsWrites() {

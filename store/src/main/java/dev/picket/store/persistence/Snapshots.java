@@ -132,7 +132,7 @@ public final class Snapshots {
           Work.thread(
               "snapshot", Work.reporting(work, loop, failure -> end(ticket, snapshot, failure)));
       ticket.thread.start();
-    } catch (RuntimeException | OutOfMemoryError e) {
+    } catch (RuntimeException e) {
       end(ticket, snapshot, new IOException(e));
     }
   }

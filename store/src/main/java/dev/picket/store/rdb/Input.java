@@ -26,6 +26,9 @@ public final class Input {
   private int limit;
   private long checksum;
 
+  /** How much more the compressed strings may come to; negative once they have asked for more. */
+  long expandableBytes = Long.MAX_VALUE;
+
   /** The source names the bytes in errors. */
   public Input(InputStream in, long size, String source) {
     this.in = in;

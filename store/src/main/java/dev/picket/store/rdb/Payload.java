@@ -14,9 +14,15 @@ public final class Payload {
 
   private Payload() {}
 
-  /** The bytes that the value takes in a compressed RDB. */
-  public static int serializedLength(Object value) {
-    return of(value, true).length - 1 - FOOTER_BYTES;
+  /** Whether a payload that has been parsed is one that Redis 7.0 would refuse. */
+  public static boolean isNewerThanWritten(byte[] payload) {
+    return version(payload) > Format.WRITTEN_VERSION;
+  }
+
+  private static int version(byte[] payload) {
+    return ByteBuffer.wrap(payload)
+        .order(ByteOrder.LITTLE_ENDIAN)
+        .getChar(payload.length - FOOTER_BYTES);
   }
 
   public static byte[] of(Object value, boolean compress) {
@@ -29,23 +35,30 @@ public final class Payload {
     return bytes.toByteArray();
   }
 
-  /** The value, or the CommandException with which RESTORE refuses the payload. */
-  public static Object parse(byte[] payload, CompactLimits limits) {
+  /**
+   * The value, or the CommandException with which RESTORE refuses the payload.
+   *
+   * @param maxExpandedBytes how much its compressed strings may come to
+   */
+  public static Object parse(byte[] payload, CompactLimits limits, long maxExpandedBytes) {
     int end = payload.length - FOOTER_BYTES;
-    ByteBuffer numbers = ByteBuffer.wrap(payload).order(ByteOrder.LITTLE_ENDIAN);
+
     if (end < 0
-        || numbers.getChar(end) > Format.NEWEST_VERSION
-        || numbers.getLong(end + 2) != Crc64.update(0, payload, 0, end + 2)) {
+        || version(payload) > Format.NEWEST_VERSION
+        || ByteBuffer.wrap(payload).order(ByteOrder.LITTLE_ENDIAN).getLong(end + 2)
+            != Crc64.update(0, payload, 0, end + 2)) {
       throw new CommandException("ERR DUMP payload version or checksum are wrong");
     }
     Input in = Input.of(payload, end, "a payload");
+    in.expandableBytes = maxExpandedBytes;
     Object value;
     try {
       value = new ValueReader(in, 0, new byte[0], limits).read(in.readByte());
     } catch (IOException e) {
       value = null;
-    } catch (OutOfMemoryError e) {
-      throw new CommandException("OOM the payload's value does not fit into the Java heap");
+    }
+    if (in.expandableBytes < 0) {
+      throw new CommandException("OOM the payload expands to more than the heap can spare");
     }
     if (value == null || in.offset() != end) {
       throw new CommandException("ERR Bad data format");

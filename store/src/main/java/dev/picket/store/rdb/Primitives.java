@@ -48,7 +48,9 @@ final class Primitives {
     long packedLength = readLength(in);
     int length = readCount(in);
     byte[] packed = in.readBytes(packedLength);
-    byte[] plain = length > packedLength * Lzf.MAX_EXPANSION ? null : Lzf.expand(packed, length);
+    boolean possible = length <= packedLength * Lzf.MAX_EXPANSION;
+    in.expandableBytes -= possible ? length : 0;
+    byte[] plain = possible && in.expandableBytes >= 0 ? Lzf.expand(packed, length) : null;
     if (plain == null) {
       throw in.bad(start, "a compressed string is damaged");
     }

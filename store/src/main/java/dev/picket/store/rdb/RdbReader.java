@@ -46,20 +46,16 @@ public final class RdbReader {
 
   /** Leaves the input at the first byte after the RDB. */
   public Dataset read(Input in) throws IOException {
-    try {
-      int version = readHeader(in);
-      Dataset data = readRecords(in);
-      if (version >= Format.FIRST_VERSION_WITH_CHECKSUM) {
-        long computed = in.checksum();
-        long stated = in.readLittleEndian(8);
-        if (verifiesChecksum && stated != 0 && stated != computed) {
-          throw in.bad(in.offset() - 8, "the checksum does not match the data before it");
-        }
+    int version = readHeader(in);
+    Dataset data = readRecords(in);
+    if (version >= Format.FIRST_VERSION_WITH_CHECKSUM) {
+      long computed = in.checksum();
+      long stated = in.readLittleEndian(8);
+      if (verifiesChecksum && stated != 0 && stated != computed) {
+        throw in.bad(in.offset() - 8, "the checksum does not match the data before it");
       }
-      return data;
-    } catch (OutOfMemoryError e) {
-      throw in.bad("the data does not fit into the Java heap");
     }
+    return data;
   }
 
   private static int readHeader(Input in) throws IOException {

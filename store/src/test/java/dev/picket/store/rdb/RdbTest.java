@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.sun.management.ThreadMXBean;
 import dev.picket.store.collection.CompactLimits;
 import dev.picket.store.hash.HashValue;
 import dev.picket.store.keyspace.Database;
@@ -18,6 +19,7 @@ import dev.picket.store.zset.ZSetValue;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
@@ -70,7 +72,9 @@ class RdbTest {
       byte[] plain = new byte[length];
       byte[] payload = Payload.of(plain, true);
       assertThat(payload.length).isLessThan(30 + length / 50);
-      assertThat(Payload.parse(payload, LIMITS)).isEqualTo(plain);
+      assertThat(Payload.parse(payload, LIMITS, length)).isEqualTo(plain);
+      assertThatThrownBy(() -> Payload.parse(payload, LIMITS, length - 1))
+          .hasMessageStartingWith("OOM");
     }
   }
 
@@ -114,7 +118,7 @@ class RdbTest {
       try {
         read(rdb, random.nextBoolean());
       } catch (BadDataException e) {
-        assertThat(e).hasMessageNotContaining("heap");
+        assertThat(e).hasMessageStartingWith("Cannot load sample");
         refused++;
       }
     }
@@ -123,8 +127,7 @@ class RdbTest {
 
   @Test
   void noLengthIsBelievedBeforeItsBytesHaveCome() {
-    var threads =
-        (com.sun.management.ThreadMXBean) java.lang.management.ManagementFactory.getThreadMXBean();
+    var threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
     long before = threads.getCurrentThreadAllocatedBytes();
     String huge = "807ffffff0";
     for (String record :
@@ -142,8 +145,7 @@ class RdbTest {
       for (boolean knownSize : List.of(true, false)) {
         assertThatThrownBy(() -> read(file("0011", record), knownSize))
             .as(record)
-            .isInstanceOf(BadDataException.class)
-            .hasMessageNotContaining("heap");
+            .isInstanceOf(BadDataException.class);
       }
     }
     assertThat(threads.getCurrentThreadAllocatedBytes() - before).isLessThan(1L << 30);

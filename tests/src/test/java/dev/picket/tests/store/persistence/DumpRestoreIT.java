@@ -12,6 +12,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.picket.tests.fixture.Fleet;
 import dev.picket.tests.fixture.Server;
 import dev.picket.tests.fixture.Wait;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -134,6 +135,10 @@ class DumpRestoreIT {
     assertThat(restore(payload(13, 0, string("v"))))
         .isEqualTo("-ERR DUMP payload version or checksum are wrong");
     assertThat(Data.value(store, "k")).containsExactly("hash", Map.of("g", "1", "h", "w"));
+    assertThat(storeServer.dir().resolve("appendonlydir/appendonly.aof.1.incr.aof"))
+        .content(StandardCharsets.ISO_8859_1)
+        .as("what Redis 7.0 could replay")
+        .contains(payload(10, 4, "\1" + string("f") + string("v")));
   }
 
   @Test

@@ -14,6 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import redis.clients.jedis.Jedis;
 
 /** Damaged files, slow loads and full disks. */
 class FaultsIT {
@@ -101,8 +102,11 @@ class FaultsIT {
     byte[] saved = Files.readAllBytes(store.dir().resolve("dump.rdb"));
 
     limitFileSize(store, ROOM_BYTES);
+    Jedis patient =
+        fleet.closeLater(
+            new Jedis(store.realAddress(), store.clientConfig((int) Wait.LIMIT.toMillis())));
     var large =
-        CompletableFuture.supplyAsync(() -> store.call("SET", "large", "x".repeat(2 * ROOM_BYTES)));
+        CompletableFuture.supplyAsync(() -> patient.set("large", "x".repeat(2 * ROOM_BYTES)));
     Wait.until(
         "the append has failed", () -> store.info().get("aof_last_write_status").equals("err"));
     assertThatThrownBy(() -> store.call("SET", "small", 2))
@@ -135,6 +139,39 @@ class FaultsIT {
     store.restart();
     assertThat(store.call("GET", "small")).isEqualTo("4");
     assertThat(store.call("STRLEN", "large")).isEqualTo(2L * ROOM_BYTES);
+  }
+
+  @Test
+  @EnabledOnOs(OS.LINUX)
+  void aReplicaKeepsItsFilesThroughAFullSyncAndAFullDisk() {
+    Server master = fleet.server();
+    Server replica = fleet.store();
+    replica.config("appendonly yes");
+    replica.javaOptions("-Xmx64m");
+    master.start();
+    replica.start();
+    replica.call("SET", "replaced", 1);
+    Data.fill(master, "synced");
+    replica.call("REPLICAOF", master.address().getHost(), master.port());
+    replica.awaitFollowing(master);
+    Data.awaitQuietDisk(replica);
+    assertThat(replica.dir().resolve("dump.rdb")).isNotEmptyFile();
+
+    limitFileSize(replica, ROOM_BYTES);
+    for (int i = 0; i < 80; i++) {
+      master.call("SET", "more in all than its heap holds", i + "x".repeat(ROOM_BYTES));
+    }
+    master.call("SET", "last", 1);
+    Wait.until("it has kept up", () -> replica.call("EXISTS", "last").equals(1L));
+    limitFileSize(replica, "unlimited");
+    Wait.until("it has recovered", () -> replica.info().get("aof_last_write_status").equals("ok"));
+    // Its reply waits until the AOF has all that came before.
+    replica.call("REPLICAOF", "NO", "ONE");
+    replica.call("DEL", "absent");
+
+    replica.runAs(Server.Kind.REDIS);
+    replica.restart();
+    assertThat(Data.of(replica)).isEqualTo(Data.of(master));
   }
 
   /** Writes beyond the limit fail as on a full disk, and it takes no privileges. */

@@ -8,6 +8,7 @@ import dev.picket.tests.fixture.Server;
 import dev.picket.tests.fixture.Wait;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -124,9 +125,14 @@ class SavingIT {
   }
 
   @Test
-  void theAofIsRewrittenAsItGrowsAndCanBeTurnedOffAndOn() {
+  void theAofIsRewrittenAsItGrowsAndCanBeTurnedOffAndOnAndMoved() throws IOException {
     Server store = fleet.store();
-    store.config("appendonly yes", "auto-aof-rewrite-min-size 100kb", "enable-debug-command yes");
+    store.config(
+        "appendonly yes",
+        "auto-aof-rewrite-min-size 100kb",
+        "enable-debug-command yes",
+        "enable-protected-configs yes");
+    store.javaOptions("-Xmx64m");
     store.start();
     Data.fill(store, "a");
     Wait.until("a rewrite has begun", () -> store.infoNumber("aof_rewrites") > 1);
@@ -140,12 +146,18 @@ class SavingIT {
       store.call("CONFIG", "SET", "appendonly", setting);
     }
     Data.fill(store, "on again");
+    // It is more than may wait for the disk with this heap, so writes pause for a moment.
+    store.call("SET", "large", "x".repeat(3 << 20));
+    store.call("DEL", "large");
     Map<String, Object> data = Data.of(store);
     store.call("DEBUG", "LOADAOF");
     assertThat(Data.of(store)).isEqualTo(data);
     store.call("DEBUG", "RELOAD");
     assertThat(Data.of(store)).isEqualTo(data);
 
+    Path elsewhere = Files.createDirectory(store.dir().resolve("elsewhere"));
+    store.call("CONFIG", "SET", "dir", elsewhere);
+    store.call("CONFIG", "REWRITE");
     assertThat(store.terminate()).isZero();
     store.runAs(REDIS);
     store.start();
