@@ -177,7 +177,7 @@ final class AppendOnly implements Feed.Sink, AofQueue.Listener {
       return;
     }
     // A master's commands cannot be refused, so a replica gives the file up instead.
-    if (writeError != null && queue.bytes() > MAX_QUEUED_BYTES) {
+    if (isRetrying() && queue.bytes() > MAX_QUEUED_BYTES) {
       failed(new SyncFailedException(writeError));
       return;
     }
@@ -192,8 +192,12 @@ final class AppendOnly implements Feed.Sink, AofQueue.Listener {
     }
   }
 
+  private boolean isRetrying() {
+    return state == State.LIVE && writeError != null;
+  }
+
   private boolean isBehind() {
-    return writeError == null && queue.bytes() > MAX_QUEUED_BYTES;
+    return !isRetrying() && queue.bytes() > MAX_QUEUED_BYTES;
   }
 
   private void pauseWhileBehind() {
