@@ -185,7 +185,19 @@ final class MasterLink implements ByteLink.Listener, Download.Listener {
 
   @Override
   public void hasRoom() {
-    proceed();
+    if (download != null && endangersOldData()) {
+      unreadable(
+          "the heap cannot hold the master's data beside the old. Give this replica a larger heap, or restart it without its data");
+    } else {
+      proceed();
+    }
+  }
+
+  /** Running out of heap ends the process, and the old data with it. */
+  private boolean endangersOldData() {
+    return replication.heapIsFull.getAsBoolean()
+        && replication.engine.keyspace().databases().stream()
+            .anyMatch(database -> database.size() > 0);
   }
 
   @Override

@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
 /**
@@ -43,6 +44,7 @@ public final class Replication {
   /** Set while a command from the master runs. */
   boolean replaying;
 
+  BooleanSupplier heapIsFull = () -> false;
   long receivedBytes;
   private long ticks;
 
@@ -199,6 +201,11 @@ public final class Replication {
    */
   public void awaitReplicas(long timeoutMillis, Runnable then) {
     waits.awaitAll(timeoutMillis, then);
+  }
+
+  /** Has a full sync given up when this is true, before the heap runs out. */
+  public void watchHeap(BooleanSupplier isFull) {
+    heapIsFull = isFull;
   }
 
   public void resetStats() {
