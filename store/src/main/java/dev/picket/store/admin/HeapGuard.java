@@ -68,7 +68,7 @@ public final class HeapGuard implements Engine.Admission {
     }
   }
 
-  boolean isFull() {
+  public boolean isFull() {
     if (full) {
       look();
     }
