@@ -4,6 +4,7 @@ import dev.picket.store.collection.CompactLimits;
 import dev.picket.store.collection.Packed;
 import dev.picket.store.collection.Population;
 import dev.picket.store.keyspace.Dict;
+import dev.picket.store.keyspace.Footprint;
 import dev.picket.store.keyspace.Value;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,6 +17,7 @@ public final class HashValue extends Value implements Population<Field> {
   private byte[] pairs = Packed.EMPTY;
   private int pairCount;
   private @Nullable Dict<Field> table;
+  private long tableValueBytes;
 
   @Override
   public int size() {
@@ -47,8 +49,10 @@ public final class HashValue extends Value implements Population<Field> {
     if (field == null) {
       fields.add(new Field(name, value));
     } else {
+      tableValueBytes -= Footprint.array(field.value.length);
       field.value = value;
     }
+    tableValueBytes += Footprint.array(value.length);
     return field == null;
   }
 
@@ -67,6 +71,7 @@ public final class HashValue extends Value implements Population<Field> {
     if (table == null) {
       Dict<Field> fields = new Dict<>();
       forEach((name, value) -> fields.add(new Field(name, value)));
+      fields.forEach(field -> tableValueBytes += Footprint.array(field.value.length));
       table = fields;
       pairs = Packed.EMPTY;
     }
@@ -79,6 +84,7 @@ public final class HashValue extends Value implements Population<Field> {
       Field field = table.edit(name);
       if (field != null) {
         table.remove(field);
+        tableValueBytes -= Footprint.array(field.value.length);
       }
       return field != null;
     }
@@ -147,6 +153,15 @@ public final class HashValue extends Value implements Population<Field> {
     copy.pairs = pairs;
     copy.pairCount = pairCount;
     copy.table = table == null ? null : table.copy(Field::new);
+    copy.tableValueBytes = tableValueBytes;
     return copy;
+  }
+
+  @Override
+  public long heapBytes() {
+    return shellBytes(2, Integer.BYTES + Long.BYTES)
+        + (table == null
+            ? Footprint.array(pairs.length)
+            : table.heapBytes(Dict.nodeBytes(1, 0)) + tableValueBytes);
   }
 }

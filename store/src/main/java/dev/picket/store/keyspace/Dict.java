@@ -46,6 +46,7 @@ public final class Dict<N extends Dict.Node> {
   private Node[][] segments = {new Node[MIN_BUCKETS]};
   private int buckets = MIN_BUCKETS;
   private int size;
+  private long keyBytes;
 
   /** Which segments a copy has too, so that they must be duplicated before a write. */
   private @Nullable Sharing<N> sharing;
@@ -61,6 +62,7 @@ public final class Dict<N extends Dict.Node> {
     copy.segments = segments.clone();
     copy.buckets = buckets;
     copy.size = size;
+    copy.keyBytes = keyBytes;
     copy.shareAll(duplicator);
     shareAll(duplicator);
     return copy;
@@ -92,6 +94,20 @@ public final class Dict<N extends Dict.Node> {
     return size;
   }
 
+  /** The size of a node whose own class has so many references, and so many other bytes. */
+  public static long nodeBytes(int references, int otherBytes) {
+    return Footprint.object(2 + references, Integer.BYTES + otherBytes);
+  }
+
+  /** What the table takes of the heap with its names, if each node takes so much. */
+  public long heapBytes(long nodeBytes) {
+    return Footprint.object(2, 2 * Integer.BYTES + Long.BYTES)
+        + Footprint.references(segments.length)
+        + Footprint.references(Math.max(buckets, segments[0].length))
+        + size * nodeBytes
+        + keyBytes;
+  }
+
   public @Nullable N find(byte[] key) {
     return find(key, SipHash.of(key));
   }
@@ -115,6 +131,7 @@ public final class Dict<N extends Dict.Node> {
   /** Adds a node whose name is not in the table. */
   public void add(N node) {
     link(node);
+    keyBytes += Footprint.array(node.key().length);
     if (++size > buckets) {
       split();
     }
@@ -134,6 +151,7 @@ public final class Dict<N extends Dict.Node> {
       before.next = node.next;
     }
     size--;
+    keyBytes -= Footprint.array(node.key.length);
     while (buckets > MIN_BUCKETS && buckets / MAX_BUCKETS_PER_NODE > size) {
       merge();
     }

@@ -65,4 +65,9 @@ public final class GrowingString extends Value {
   public Value copy() {
     return new GrowingString(bytesOf(this));
   }
+
+  @Override
+  public long heapBytes() {
+    return shellBytes(1, Integer.BYTES) + Footprint.array(bytes.length);
+  }
 }

@@ -22,6 +22,17 @@ public abstract class Value {
   /** A value that is equal now, and that changes to this one do not reach. */
   public abstract Value copy();
 
+  /**
+   * How much of the heap it takes, with all that it holds: see {@link Footprint}. It is asked after
+   * every change, so it must not take time in proportion to the size.
+   */
+  public abstract long heapBytes();
+
+  /** The object of a value whose own class has so many references, and so many other bytes. */
+  protected static long shellBytes(int references, int otherBytes) {
+    return Footprint.object(references, otherBytes + Integer.BYTES + 1);
+  }
+
   public static String typeOf(Object value) {
     return value instanceof Value own ? own.type() : "string";
   }

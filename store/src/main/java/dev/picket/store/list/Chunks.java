@@ -1,7 +1,9 @@
 package dev.picket.store.list;
 
 import dev.picket.store.collection.Packed;
+import dev.picket.store.keyspace.Footprint;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /** A double-ended queue of {@link Packed} arrays, each with the number of its elements. */
 final class Chunks {
@@ -17,6 +19,7 @@ final class Chunks {
   private byte[] counts = new byte[1];
   private int head;
   private int size;
+  private long chunkBytes;
 
   /** Whether one chunk may hold so much. */
   static boolean fits(long bytes, int elements) {
@@ -41,6 +44,7 @@ final class Chunks {
   }
 
   void set(int index, byte[] bytes, int count) {
+    chunkBytes += heapBytesOf(bytes) - heapBytesOf(ring[slot(index)]);
     ring[slot(index)] = bytes;
     counts[slot(index)] = (byte) count;
   }
@@ -102,7 +106,19 @@ final class Chunks {
     copy.counts = counts.clone();
     copy.head = head;
     copy.size = size;
+    copy.chunkBytes = chunkBytes;
     return copy;
+  }
+
+  long heapBytes() {
+    return Footprint.object(2, 2 * Integer.BYTES + Long.BYTES)
+        + Footprint.references(ring.length)
+        + Footprint.array(counts.length)
+        + chunkBytes;
+  }
+
+  private static long heapBytesOf(byte @Nullable [] chunk) {
+    return chunk == null || chunk.length == 0 ? 0 : Footprint.array(chunk.length);
   }
 
   private void resize(int capacity) {

@@ -236,4 +236,9 @@ public final class ListValue extends Value {
   public ListValue copy() {
     return new ListValue(chunks.copy(), size);
   }
+
+  @Override
+  public long heapBytes() {
+    return shellBytes(1, Integer.BYTES) + chunks.heapBytes();
+  }
 }

@@ -4,6 +4,7 @@ import dev.picket.resp.text.Text;
 import dev.picket.store.collection.CompactLimits;
 import dev.picket.store.collection.Population;
 import dev.picket.store.keyspace.Dict;
+import dev.picket.store.keyspace.Footprint;
 import dev.picket.store.keyspace.Value;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -137,5 +138,13 @@ public final class SetValue extends Value implements Population<Dict.Node> {
     copy.integers = integers;
     copy.table = table == null ? null : table.copy(Dict.Node::new);
     return copy;
+  }
+
+  @Override
+  public long heapBytes() {
+    return shellBytes(2, 0)
+        + (table == null
+            ? Footprint.array((long) integers.length * Long.BYTES)
+            : table.heapBytes(Dict.nodeBytes(0, 0)));
   }
 }

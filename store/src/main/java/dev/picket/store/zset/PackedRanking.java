@@ -1,6 +1,7 @@
 package dev.picket.store.zset;
 
 import dev.picket.store.collection.Packed;
+import dev.picket.store.keyspace.Footprint;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
@@ -80,5 +81,10 @@ final class PackedRanking implements Ranking {
     copy.pairs = pairs;
     copy.size = size;
     return copy;
+  }
+
+  @Override
+  public long heapBytes() {
+    return Footprint.object(1, Integer.BYTES) + Footprint.array(pairs.length);
   }
 }

@@ -1,5 +1,6 @@
 package dev.picket.store.zset;
 
+import dev.picket.store.keyspace.Footprint;
 import java.util.Arrays;
 import java.util.function.ObjDoubleConsumer;
 
@@ -13,6 +14,12 @@ final class RankTree implements Ranking {
   private static final int SLOTS = 64;
   private static final Node[] NO_CHILDREN = {};
   private static final int[] NO_COUNTS = {};
+  private static final long LEAF_BYTES =
+      Footprint.object(5, Integer.BYTES)
+          + Footprint.array(SLOTS * Double.BYTES)
+          + Footprint.references(SLOTS);
+  private static final long BRANCH_BYTES =
+      LEAF_BYTES + Footprint.references(SLOTS) + Footprint.array(SLOTS * Integer.BYTES);
 
   /** A slot of a leaf is a member. One of a branch is a child, its size and its first member. */
   private static final class Node {
@@ -31,6 +38,10 @@ final class RankTree implements Ranking {
 
     boolean isLeaf() {
       return children.length == 0;
+    }
+
+    long heapBytes() {
+      return isLeaf() ? LEAF_BYTES : BRANCH_BYTES;
     }
 
     int count(int slot) {
@@ -90,14 +101,16 @@ final class RankTree implements Ranking {
   private Object mark = new Object();
   private Node root;
   private int size;
+  private long nodeBytes = LEAF_BYTES;
 
   RankTree() {
     root = new Node(mark, true);
   }
 
-  private RankTree(Node root, int size) {
+  private RankTree(Node root, int size, long nodeBytes) {
     this.root = root;
     this.size = size;
+    this.nodeBytes = nodeBytes;
   }
 
   @Override
@@ -136,6 +149,7 @@ final class RankTree implements Ranking {
       top.open(0);
       top.setChild(0, root, size);
       root = top;
+      nodeBytes += BRANCH_BYTES;
     }
     insert(root, rank, member, score);
     size++;
@@ -168,6 +182,7 @@ final class RankTree implements Ranking {
 
   private void split(Node parent, int slot, Node child) {
     Node upper = new Node(mark, child.isLeaf());
+    nodeBytes += upper.heapBytes();
     upper.append(child, SLOTS / 2);
     child.truncate(SLOTS / 2);
     parent.open(slot + 1);
@@ -182,6 +197,7 @@ final class RankTree implements Ranking {
     size--;
     while (!root.isLeaf() && root.used == 1) {
       root = root.children[0];
+      nodeBytes -= BRANCH_BYTES;
     }
   }
 
@@ -198,6 +214,7 @@ final class RankTree implements Ranking {
     Node child = own(node.children[slot]);
     remove(child, within);
     if (child.used == 0) {
+      nodeBytes -= child.heapBytes();
       node.close(slot);
     } else {
       node.setChild(slot, child, node.counts[slot] - 1);
@@ -215,6 +232,7 @@ final class RankTree implements Ranking {
       joined.append(parent.children[slot + 1], 0);
       parent.setChild(slot, joined, parent.counts[slot] + parent.counts[slot + 1]);
       parent.close(slot + 1);
+      nodeBytes -= joined.heapBytes();
     }
   }
 
@@ -256,6 +274,11 @@ final class RankTree implements Ranking {
   public RankTree copy() {
     // Readers never look at the mark, so a snapshot's thread is not disturbed.
     mark = new Object();
-    return new RankTree(root, size);
+    return new RankTree(root, size, nodeBytes);
+  }
+
+  @Override
+  public long heapBytes() {
+    return Footprint.object(2, Integer.BYTES + Long.BYTES) + Footprint.object(0, 0) + nodeBytes;
   }
 }

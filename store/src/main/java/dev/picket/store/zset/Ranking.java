@@ -31,5 +31,8 @@ sealed interface Ranking permits PackedRanking, RankTree {
   /** Visits the ranks from one up to, but without, another, or the same ones backwards. */
   void forEach(int from, int to, boolean backwards, ObjDoubleConsumer<byte[]> visitor);
 
+  /** What it takes of the heap, without the members that it shares with a table. */
+  long heapBytes();
+
   Ranking copy();
 }

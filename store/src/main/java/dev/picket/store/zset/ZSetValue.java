@@ -192,4 +192,11 @@ public final class ZSetValue extends Value implements Population<Scored> {
   public ZSetValue copy() {
     return new ZSetValue(ranking.copy(), table == null ? null : table.copy(Scored::new));
   }
+
+  @Override
+  public long heapBytes() {
+    return shellBytes(2, 0)
+        + ranking.heapBytes()
+        + (table == null ? 0 : table.heapBytes(Dict.nodeBytes(0, Double.BYTES)));
+  }
 }
