@@ -21,20 +21,31 @@ record Reasons(List<Replica> replicas, Loss loss) {
       DriverLinks links, Selection selection, Selection.Candidate chosen, boolean keepsEveryWrite) {
     List<Attempt.PassedOver> passedOver = selection.passedOverFor(chosen);
     List<Replica> replicas = new ArrayList<>(List.of(winner(selection, chosen)));
-    replicas.addAll(describe(links, passedOver));
+    replicas.addAll(describe(links, selection, passedOver));
     Loss loss = keepsEveryWrite ? Loss.NONE : loss(links, chosen, passedOver);
     return new Reasons(List.copyOf(replicas), loss);
   }
 
-  static List<Replica> describe(DriverLinks links, List<Attempt.PassedOver> passedOver) {
+  /** The replicas that could not be promoted. */
+  static List<Replica> unfit(DriverLinks links, Selection selection) {
+    return describe(links, selection, selection.ineligible());
+  }
+
+  private static List<Replica> describe(
+      DriverLinks links, Selection selection, List<Attempt.PassedOver> passedOver) {
     List<Replica> replicas = new ArrayList<>();
     for (Attempt.PassedOver one : passedOver.stream().limit(MAX_REPLICAS - 1).toList()) {
       DriverLink link = links.to(one.replica());
       ServerInfo info = link == null ? null : link.info();
+      long ownOffset = info == null ? FailoverEntry.NEVER : info.history().offset();
       replicas.add(
           new Replica(
               one.replica(),
-              info == null ? FailoverEntry.NEVER : info.history().offset(),
+              // One that was promoted for a while has counted on, but was ranked by what it shares.
+              selection
+                  .eligible(one.replica())
+                  .map(Selection.Candidate::position)
+                  .orElse(ownOffset),
               false,
               one.reason().name().toLowerCase(Locale.ROOT).replace('_', '-'),
               one.reason().explanation()));
@@ -62,8 +73,7 @@ record Reasons(List<Replica> replicas, Loss loss) {
   }
 
   private static Replica winner(Selection.Candidate chosen, String reason, String explanation) {
-    return new Replica(
-        chosen.address(), chosen.info().history().offset(), true, reason, explanation);
+    return new Replica(chosen.address(), chosen.position(), true, reason, explanation);
   }
 
   private static boolean isEqual(Selection.Candidate other, Selection.Candidate chosen) {

@@ -211,9 +211,8 @@ final class Turn {
   }
 
   void abort(EventType event, String reason) {
-    List<Attempt.PassedOver> unfit = survey.select(attempt.history()).ineligible();
-    Attempt ended =
-        attempt.telling(story().aborted(elapsedMillis(), reason, Reasons.describe(links, unfit)));
+    List<FailoverEntry.Replica> unfit = Reasons.unfit(links, survey.select(attempt.history()));
+    Attempt ended = attempt.telling(story().aborted(elapsedMillis(), reason, unfit));
     List<Address> strays = Rollback.run(attempt, survey, paused);
     if (event == EventType.ABORTED) {
       watch.emit(event, watch.descriptorAt(attempt.from()) + " #" + reason);

@@ -43,6 +43,11 @@ final class HistoryChecks {
     List<FailoverEntry> history = fleet.pickets.get(0).history();
     world.require(agreed, () -> "promotions in " + announcedEpochs + ", but told: " + history);
     for (FailoverEntry entry : history) {
+      for (FailoverEntry.Replica replica : entry.replicas()) {
+        world.require(
+            !replica.reason().equals("tie") || replica.offset() == entry.replicas().get(0).offset(),
+            () -> "equals with different offsets: " + entry);
+      }
       world.require(
           entry.announcedMillis() < 0 || entry.chosenMillis() <= entry.announcedMillis(),
           () -> "steps out of order: " + entry);

@@ -81,7 +81,9 @@ public final class FleetCheck implements AutoCloseable {
     Map<String, List<ServerReport>> probes = new TreeMap<>();
     for (Status.Watcher watcher : master.sentinels()) {
       Session session =
-          watcher.self() ? asked : watcher.up() ? peer(watcher, master).orElse(null) : null;
+          watcher.self()
+              ? asked
+              : Session.isInReach(watcher) ? peer(watcher, master).orElse(null) : null;
       if (session == null) {
         continue;
       }

@@ -76,7 +76,8 @@ record TopologyCheck(Status.Master master, Status.Raft raft, Findings findings) 
             "replica-ineligible",
             problem,
             replica.state() == Status.ReplicaState.DOWN
-                ? "Restart it. If it is gone for good, send SENTINEL RESET "
+                    || replica.state() == Status.ReplicaState.STRANGER
+                ? "Bring the replica back at that address. If it is gone for good, send SENTINEL RESET "
                     + master.name()
                     + " to one sentinel after another."
                 : "Read its log, and check its replicaof and masterauth.");

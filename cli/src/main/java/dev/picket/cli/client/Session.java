@@ -95,6 +95,11 @@ public final class Session implements AutoCloseable {
     }
   }
 
+  /** Whether a peer can be dialled. One whose address another has taken is listed with port 0. */
+  public static boolean isInReach(Status.Watcher peer) {
+    return peer.up() && !peer.address().endsWith(":0");
+  }
+
   /** A connection to another sentinel, with the same credentials. */
   public Session to(Address other) {
     return new Session(access, environment, other);

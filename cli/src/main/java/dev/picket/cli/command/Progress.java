@@ -41,7 +41,7 @@ final class Progress implements AutoCloseable {
     this.name = name;
     this.asked = driver;
     master.sentinels().stream()
-        .filter(one -> !one.self() && !one.stock())
+        .filter(one -> !one.self() && !one.stock() && Session.isInReach(one))
         .forEach(one -> others.add(one.address()));
     Failover.history(driver, name).forEach(entry -> earlierIds.add(Failover.of(entry).id()));
   }

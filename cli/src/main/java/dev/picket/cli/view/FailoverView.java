@@ -67,7 +67,11 @@ public record FailoverView(Terminal terminal, Failover entry, String indent) {
       return Style.WARNING.of("under way: " + entry.oldMaster() + " is being replaced");
     }
     String rest = entry.isUnderWay() ? "; the other servers are being repointed" : note;
-    return Style.PLAIN.of(entry.newMaster() + " replaced " + entry.oldMaster() + rest);
+    String change =
+        entry.oldMaster().equals(entry.newMaster())
+            ? " was made the master again"
+            : " replaced " + entry.oldMaster();
+    return Style.PLAIN.of(entry.newMaster() + change + rest);
   }
 
   private String steps() {

@@ -4,8 +4,10 @@ import static dev.picket.tests.sentinel.Runner.command;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.picket.tests.fixture.Fleet;
+import dev.picket.tests.fixture.Node;
 import dev.picket.tests.fixture.Program;
 import dev.picket.tests.fixture.Sentinel;
+import dev.picket.tests.fixture.Wait;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -56,7 +58,7 @@ class PackagesIT {
   }
 
   @Test
-  void theDebianPackageRunsItsUnitsCommandOnItsOwnFile() throws Exception {
+  void theDebianPackageRunsItsUnitsCommandsOnItsOwnFiles() throws Exception {
     Path root = fleet.dir().resolve("root");
     succeed("dpkg", "-x", built(".deb"), root);
     // With nowhere to put a class archive, as for a user who did not install it.
@@ -65,14 +67,25 @@ class PackagesIT {
         .matches("Picket \\d+\\.\\d+\\.\\d+\n");
 
     Sentinel sentinel = fleet.sentinel(Sentinel.Kind.PICKET);
-    Path file = root.resolve("etc/picket/sentinel.conf");
-    Files.writeString(file, Files.readString(file).replace("dir /var/lib/picket", "dir ."));
-    List<Object> words = unitCommand(root, "picket.service");
-    words.addAll(List.of("--bind", sentinel.realAddress().getHost(), "--port", sentinel.port()));
-    Program service = Runner.serve(fleet, sentinel, command(words.toArray()));
-    service.signal("TERM");
-    assertThat(service.exitCode()).isZero();
+    runUnit(root, "picket.service", "etc/picket/sentinel.conf", sentinel);
+    runUnit(root, "picket-store.service", "etc/picket/store/store.conf", fleet.store());
     assertThat(root.resolve("usr/share/doc/picket/licenses/THIRD-PARTY.txt")).isNotEmptyFile();
+  }
+
+  private void runUnit(Path root, String unit, String config, Node place) throws IOException {
+    Path file = root.resolve(config);
+    Files.writeString(file, Files.readString(file).replaceAll("(?m)^dir /var/lib/.*", "dir ."));
+    List<Object> words = unitCommand(root, unit);
+    words.addAll(List.of("--bind", place.realAddress().getHost(), "--port", place.port()));
+    Program service = Runner.run(fleet, command(words.toArray()));
+    Wait.until(
+        unit + " answers",
+        () -> {
+          assertThat(service.isAlive()).as(service::output).isTrue();
+          return "PONG".equals(place.call("PING"));
+        });
+    service.signal("TERM");
+    assertThat(service.exitCode()).as(service::output).isZero();
   }
 
   /** The unit's ExecStart, with its paths moved under the root. */
