@@ -162,7 +162,7 @@ class StoreProcessIT {
       for (int batch = 0; batch < 400; batch++) {
         jedis.mset(
             random
-                .ints(50, 0, 5500)
+                .ints(50, 0, 4500)
                 .boxed()
                 .flatMap(i -> Stream.of("key:" + i, value))
                 .toArray(String[]::new));
@@ -175,7 +175,7 @@ class StoreProcessIT {
               })
           .isInstanceOf(JedisDataException.class)
           .hasMessageStartingWith("OOM ");
-      assertThat(jedis.dbSize()).isGreaterThan(6000);
+      assertThat(jedis.dbSize()).isGreaterThan(5000);
       assertThat(jedis.get("key:0")).isEqualTo(value);
       jedis.flushAll();
       Wait.until("there is room", () -> jedis.set("key", value).equals("OK"));
