@@ -85,7 +85,12 @@ final class DriverLinks {
     for (DriverLink link : List.copyOf(links)) {
       ServerInfo info = link.info();
       Kinship kinship = info == null ? link.server().kinship() : link.server().kinshipBy(info);
-      if (link.equals(master) ? kinship.isStranger() : !kinship.mayBeReconfigured()) {
+      // A master that may be ours gets its say, unless what it loaded is known not to be our data.
+      boolean believed =
+          link.equals(master)
+              && kinship == Kinship.UNDECIDED
+              && (info == null || info.loadedNothing() || !watch.hasLostData());
+      if (!believed && !kinship.mayBeReconfigured()) {
         link.leaveAlone();
       }
       if (kinship.isStranger() && !link.equals(master)) {

@@ -143,7 +143,7 @@ final class Repointing {
     }
     boolean overdue =
         watch.context().now() - toldAt > watch.context().timings().replicaReconfTimeout
-            && !watch.isListedByMaster(link.server());
+            && !link.server().isListedByMaster();
     if (overdue) {
       turn.emit(EventType.RECONF_SENT_TIMEOUT, link);
     }

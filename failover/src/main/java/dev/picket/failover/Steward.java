@@ -282,7 +282,7 @@ final class Steward {
               if (stopped) {
                 answer.refused("ERR The master was removed or reset meanwhile");
               } else {
-                watch.listHints();
+                watch.leads().listHints();
                 begin(request, answer);
               }
             });

@@ -129,7 +129,7 @@ public final class Supervisor {
                 kept.monitoredAtEpoch(),
                 List.of(),
                 Map.of(),
-                watch.memoryAfterReset()));
+                watch.leads().memoryAfterReset()));
     fresh.emit(EventType.RESET_MASTER, fresh.master().descriptor());
   }
 
@@ -245,7 +245,7 @@ public final class Supervisor {
             .distinct()
             .toList(),
         peers,
-        watch.memory());
+        watch.leads().memory());
   }
 
   private Steward steward(Watch watch) {

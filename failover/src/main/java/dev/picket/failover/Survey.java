@@ -196,7 +196,7 @@ record Survey(Watch watch, DriverLinks links) {
     }
     ServerInfo best = selection.ranked().get(0).info();
     Address upstream = best.upstream();
-    if (upstream != null && best.linkUp() && watch.isUnexplored(upstream)) {
+    if (upstream != null && best.linkUp() && watch.leads().isUnexplored(upstream)) {
       return Optional.of("the best replica follows " + upstream + ", which has not been read");
     }
     long read =

@@ -37,8 +37,12 @@ abstract class Host {
   /** Runs a command that arrived on a connection. */
   abstract void serve(Wire.End client, List<String> command, Consumer<Reply> reply);
 
+  boolean canStart() {
+    return true;
+  }
+
   final void start() {
-    if (!up) {
+    if (!up && canStart()) {
       world.note(this, "STARTS");
       up = true;
       boot();

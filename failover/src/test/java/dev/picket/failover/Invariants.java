@@ -138,6 +138,9 @@ final class Invariants {
     }
     takeovers += attempt.turn() > 0 && !attempt.isSameTurn(turns.get(node)) ? 1 : 0;
     turns.put(node, attempt);
+    if (attempt.target() != null) {
+      server(attempt.target()).wasEverChosen = true;
+    }
     if (attempt.isAnnounced() && announcedEpochs.add(attempt.epoch())) {
       announced(node, attempt, record);
     }
@@ -151,6 +154,7 @@ final class Invariants {
 
   void sendsRoleChange(PicketNode node, Wire.End end, boolean promotion) {
     Host server = end.other.host;
+    ((ModelServer) server).wasEverChosen |= promotion;
     Attempt turn = turns.get(node);
     boolean logged = turn != null && committedAt.get(node) >= end.openedAt;
     if (!promotion || server.address.equals(node.configuration().master())) {
@@ -173,6 +177,12 @@ final class Invariants {
     if (!logged || turn.kind().isAutomatic()) {
       promotes(epoch, server);
     }
+  }
+
+  /** The log has no say in which server is the master until its next announcement. */
+  void operatorChangedRoles() {
+    official = null;
+    depositions.clear();
   }
 
   void stockPromotes(long epoch) {
@@ -255,7 +265,7 @@ final class Invariants {
   }
 
   private ModelServer server(Address address) {
-    return (ModelServer) world.hostAt(address);
+    return (ModelServer) world.ownerOf(address);
   }
 
   void written(ModelServer server) {

@@ -33,10 +33,19 @@ final class ModelServer extends Host {
   boolean deniesPause;
   int fullSyncs;
 
+  /** It belongs to another deployment, so no Picket may change it or say hello on it. */
+  boolean isStranger;
+
+  /** A stranger has its address, so it cannot start. */
+  boolean displaced;
+
+  /** Whether it has been a master, or a sentinel has set out to make it one. */
+  boolean wasEverChosen;
+
   Writes data = Writes.NONE;
   Address upstream;
 
-  private Address savedUpstream;
+  Address savedUpstream;
   private State snapshot;
   private String runId;
   private String id;
@@ -59,6 +68,12 @@ final class ModelServer extends Host {
     super(world, "server", 6379);
     this.invariants = invariants;
     this.savedUpstream = upstream;
+    this.wasEverChosen = upstream == null;
+  }
+
+  @Override
+  boolean canStart() {
+    return !displaced;
   }
 
   @Override
@@ -95,7 +110,7 @@ final class ModelServer extends Host {
 
   private void cron() {
     if (world.chance(0.5)) {
-      snapshot = new State(data, id, offset);
+      save();
     }
     if (linkUp) {
       acknowledge();
@@ -105,6 +120,10 @@ final class ModelServer extends Host {
     if (isMaster() && world.chance(0.1)) {
       propagate(14);
     }
+  }
+
+  void save() {
+    snapshot = new State(data, id, offset);
   }
 
   boolean isMaster() {
@@ -269,6 +288,9 @@ final class ModelServer extends Host {
 
   @Override
   void serve(Wire.End client, List<String> command, Consumer<Reply> reply) {
+    world.require(
+        !isStranger || isHarmless(command),
+        () -> client.other.host + " sent the stranger " + command);
     switch (command.get(0)) {
       case "PING" -> reply.accept(new Reply.Status("PONG"));
       case "INFO" -> {
@@ -296,12 +318,22 @@ final class ModelServer extends Host {
     }
   }
 
+  private static boolean isHarmless(List<String> command) {
+    return List.of("PING", "INFO", "SUBSCRIBE").contains(command.get(0))
+        || command.contains("SETNAME");
+  }
+
+  /** Hands a published message to the subscribers. */
+  void deliver(List<String> command) {
+    Reply message = new Reply.Array(command.stream().<Reply>map(Reply.Bulk::new).toList());
+    ends.stream().filter(end -> end.subscribed).forEach(end -> end.push(message));
+  }
+
   private void publish(Wire.End client, List<String> command, Consumer<Reply> reply) {
     if (world.now() < pausedUntil) {
       blocked.add(() -> publish(client, command, reply));
     } else if (!client.isClosed()) {
-      Reply message = new Reply.Array(command.stream().<Reply>map(Reply.Bulk::new).toList());
-      ends.stream().filter(end -> end.subscribed).forEach(end -> end.push(message));
+      deliver(command);
       if (isMaster()) {
         propagate(100);
       }
@@ -319,16 +351,28 @@ final class ModelServer extends Host {
       return;
     }
     world.note(this, "follows " + next + " by " + client.other.host + ", holding " + data.count);
+    follow(next);
+    invariants.roleChanged(this, client);
+  }
+
+  /** {@code REPLICAOF}, with null for no one. */
+  void follow(Address next) {
     dropFeed();
     upstream = next;
-
     if (next == null) {
+      wasEverChosen = true;
       shiftId();
       linkDownAt = 0;
       dropReplicas();
     }
-    invariants.roleChanged(this, client);
     connectUpstream();
+  }
+
+  /** Redis's own {@code FAILOVER}: the target catches up, and the two change places. */
+  void handOverTo(ModelServer target) {
+    target.receive(new State(data, id, offset));
+    target.follow(null);
+    follow(target.address);
   }
 
   private Reply client(Wire.End client, List<String> command) {

@@ -18,6 +18,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Timer;
 import java.util.function.Consumer;
 
 /** The shipping decision code on a simulated host, with a simulated disk. */
@@ -26,9 +27,11 @@ final class PicketNode extends SentinelNode implements Output, Resolver {
   private final Invariants invariants;
   private final ModelLog log;
   private List<SavedMaster> savedMasters;
+  private List<SavedMaster> template;
   private long savedEpoch;
   private long diskFreeAt;
   boolean diskFails;
+  long forgetAfterMillis = new SentinelSettings().forgetAfterMillis;
 
   Supervisor supervisor;
   private Watch watch;
@@ -40,6 +43,33 @@ final class PicketNode extends SentinelNode implements Output, Resolver {
     this.log = log;
     this.savedMasters =
         List.of(new SavedMaster(MASTER, master, settings, 0, 0, 0, List.of(), Map.of()));
+    this.template = savedMasters;
+  }
+
+  /** Writes the file that it starts from. */
+  void configure(Address master, List<Address> replicas) {
+    template =
+        List.of(
+            new SavedMaster(
+                MASTER, master, template.get(0).settings(), 0, 0, 0, replicas, Map.of()));
+    savedMasters = template;
+  }
+
+  /** Restarts it from the file as the operator wrote it. */
+  void restartFromTemplate() {
+    crash();
+    world.note(this, "GETS ITS TEMPLATE BACK");
+    savedMasters = template;
+    savedEpoch = 0;
+    invariants.forgets(this);
+    start();
+  }
+
+  /** {@code SENTINEL RESET}. */
+  void reset() {
+    supervisor.reset(watch);
+    watch = supervisor.monitor().find(MASTER);
+    save(saved -> {});
   }
 
   @Override
@@ -47,6 +77,7 @@ final class PicketNode extends SentinelNode implements Output, Resolver {
     SentinelSettings settings = new SentinelSettings();
     settings.myId = id;
     settings.listeningPort = address.port();
+    settings.forgetAfterMillis = forgetAfterMillis;
     Context context =
         new Context(
             settings,

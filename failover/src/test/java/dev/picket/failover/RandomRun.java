@@ -12,6 +12,8 @@ final class RandomRun {
   final SimulatedFleet fleet;
   private final double stepFaultChance;
   double divisionChance = 0.05;
+  private final Mishaps mishaps;
+  private final double mishapChance;
   private boolean healed;
 
   RandomRun(long seed) {
@@ -47,6 +49,11 @@ final class RandomRun {
       fleet.servers.get(replicas).priority = 0;
     }
     stepFaultChance = world.pick(List.of(0.0, 0.05, 0.15, 0.3));
+    mishaps = new Mishaps(fleet);
+    mishapChance = world.pick(List.of(0.0, 0.0, 0.5));
+    if (world.chance(0.1)) {
+      fleet.pickets.forEach(node -> node.forgetAfterMillis = 3_000);
+    }
   }
 
   /** Runs it, after letting the caller sabotage the model. */
@@ -60,7 +67,9 @@ final class RandomRun {
           }
         };
     for (long end = world.now() + FAULTY_MILLIS; world.now() < end; ) {
-      if (world.chance(divisionChance)) {
+      if (world.chance(mishapChance)) {
+        mishaps.strike();
+      } else if (world.chance(divisionChance)) {
         divideTheWatchers();
       } else if (world.chance(0.5)) {
         harm(fleet.servers.stream().filter(ModelServer::isMaster).findFirst().orElse(anyServer()));
@@ -72,6 +81,7 @@ final class RandomRun {
     healed = true;
     world.note("all", "HEALED");
     fleet.heal();
+    world.after(CONVERGENCE_MILLIS / 2, mishaps::attachTheForgotten);
     boolean settled = world.runUntil(() -> fleet.isConverged() || isHolding(), CONVERGENCE_MILLIS);
     world.require(settled, () -> "no convergence after the healing");
     fleet.invariants.history.checkAtTheEnd(fleet);

@@ -67,7 +67,7 @@ final class SimulatedFleet {
   private void write() {
     for (SentinelNode node : sentinels) {
       if (node.isUp()) {
-        clientsAt.add((ModelServer) world.hostAt(node.configuration().master()));
+        clientsAt.add((ModelServer) world.ownerOf(node.configuration().master()));
       }
     }
     clientsAt.removeIf(server -> server.isRunning() && !server.isMaster());
@@ -88,7 +88,7 @@ final class SimulatedFleet {
   ModelServer master() {
     SentinelNode first =
         sentinels.stream().filter(Host::isRunning).findFirst().orElse(sentinels.get(0));
-    return (ModelServer) world.hostAt(first.configuration().master());
+    return (ModelServer) world.ownerOf(first.configuration().master());
   }
 
   /** Whether all running processes agree on one master, and no failover is unfinished. */

@@ -38,6 +38,10 @@ final class StockNode extends SentinelNode {
     this.configuration = new Configuration(master, 0);
   }
 
+  void configure(Address master) {
+    configuration = new Configuration(master, 0);
+  }
+
   static Reply voteReply(boolean down, String leader, long epoch) {
     return new Reply.Array(
         List.of(new Reply.Int(down ? 1 : 0), new Reply.Bulk(leader), new Reply.Int(epoch)));

@@ -52,6 +52,14 @@ final class World {
     return byAddress.get(address);
   }
 
+  /** The host whose own address this is, whoever answers there now. */
+  Host ownerOf(Address address) {
+    return hosts.stream()
+        .filter(host -> host.address.equals(address))
+        .findFirst()
+        .orElseGet(() -> hostAt(address));
+  }
+
   long now() {
     return now;
   }

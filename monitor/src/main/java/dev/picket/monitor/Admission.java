@@ -97,10 +97,9 @@ final class Admission {
     if (info == null) {
       return isCredibleUnasked(hello, named) ? Answer.ADMIT : Answer.WAIT;
     }
-    if (named.kinship() == Kinship.MEMBER || correctsStaleFile(hello, named)) {
-      return Answer.ADMIT;
-    }
-    if (named.isMaster() && named.kinship() == Kinship.UNPROVEN) {
+    if (named.kinship() == Kinship.MEMBER
+        || (named.isMaster() && named.kinship() == Kinship.UNPROVEN)
+        || correctsStaleFile(hello, named)) {
       return Answer.ADMIT;
     }
     return !blank && named.kinship().isStranger() ? Answer.REFUSE : Answer.WAIT;
@@ -108,7 +107,8 @@ final class Admission {
 
   /** Whether the address that this sentinel was given has told it nothing, and is not about to. */
   private boolean hasNothingToGoBy() {
-    return watch.master().link().isRefused() || watch.master().isDown();
+    CommandLink link = watch.master().link();
+    return link.isRefused() || link.silenceMillis() > 2 * watch.context().timings().publishPeriod;
   }
 
   /** A master that cannot be asked is taken on trust, unless there are grounds for suspicion. */
@@ -118,7 +118,9 @@ final class Admission {
     }
     // Another deployment would have replaced a dead master by then, and named one that answers.
     return named.isHidden()
-        ? !named.link().isOpen() && named.isSilentForDownAfter()
+        ? !named.link().isOpen()
+            && named.isSilentForDownAfter()
+            && named.link().silenceMillis() > watch.context().timings().publishPeriod
         : named.isSettled();
   }
 

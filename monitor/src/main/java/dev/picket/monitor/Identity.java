@@ -180,7 +180,7 @@ final class Identity {
   private boolean leadsOutsiders(ServerInfo info) {
     return info.isMaster()
         && !info.followers().isEmpty()
-        && !watch.leads.isSeed(server.address())
+        && !watch.leads().isSeed(server.address())
         && info.followers().stream().noneMatch(follower -> isOurs(follower.address()));
   }
 
@@ -188,7 +188,7 @@ final class Identity {
     Server listed = watch.server(address);
     return listed != null
         ? !listed.kinship().isStranger()
-        : watch.pedigree().wasMaster(address) || watch.leads.isSeed(address);
+        : watch.pedigree().wasMaster(address) || watch.leads().isSeed(address);
   }
 
   private boolean isReviewed(ServerInfo info) {
@@ -200,7 +200,7 @@ final class Identity {
   }
 
   /** Whether every sentinel that watches it has had the time to say hello on it. */
-  private boolean hasListened(ServerInfo info) {
+  boolean hasListened(ServerInfo info) {
     return isReviewed(info)
         && watch.monitor().awake().now() - firstSeenAt
             > watch.context().timings().publishPeriod + LISTENING_SLACK_MILLIS;

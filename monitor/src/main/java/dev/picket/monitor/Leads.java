@@ -15,10 +15,10 @@ import org.jspecify.annotations.Nullable;
  * Addresses that are probed without being listed, since the group may have to be found there. No
  * reply or event shows them and nothing is reconfigured there, until one proves to belong.
  */
-final class Leads {
+public final class Leads {
   private static final int MAX_SEEDS = 16;
   private static final int MAX_ABSENT = 32;
-  private static final int MAX_PROBED = Watch.MAX_REPLICAS + 64;
+  private static final int MAX_PROBED = Roster.MAX_REPLICAS + 64;
 
   /** How many times down-after the group's data must be out of reach before it is given up. */
   private static final int ORPHANED_FACTOR = 3;
@@ -51,7 +51,7 @@ final class Leads {
     return seeds.anyMatch(seed -> same(seed, address));
   }
 
-  GroupMemory memory() {
+  public GroupMemory memory() {
     Pedigree pedigree = watch.pedigree();
     return new GroupMemory(
         pedigree.histories.list(),
@@ -61,7 +61,8 @@ final class Leads {
         absent.list());
   }
 
-  GroupMemory memoryAfterReset() {
+  /** What the watch that {@code SENTINEL RESET} puts in this one's place starts with. */
+  public GroupMemory memoryAfterReset() {
     GroupMemory now = memory();
     Set<Address> dropped = new LinkedHashSet<>();
     for (Server server : watch.servers()) {
@@ -78,8 +79,7 @@ final class Leads {
   /** A frozen replica is on no master's list, and nobody but the sentinels would thaw it. */
   private boolean mayBeHeld(Address hint) {
     Server server = find(hint);
-    return watch.server(hint) == null
-        && (server == null || !server.isSettled() || isFrozen(server));
+    return server != null && (!server.isSettled() || isFrozen(server));
   }
 
   private static boolean isFrozen(Server server) {
@@ -200,6 +200,7 @@ final class Leads {
         && info != null
         && !source.isMaster()
         && !info.loading()
+        && source.identity.hasListened(info)
         && source.kinship() != Kinship.OTHER_SENTINELS
         && (!info.loadedNothing() || !info.followers().isEmpty())
         && watch.monitor().awake().now() - orphanedSince > patience) {
@@ -220,7 +221,18 @@ final class Leads {
     }
   }
 
-  boolean mayDial(Address address) {
+  /** Whether an address that replication leads to is yet to be read, or is about to be listed. */
+  public boolean isUnexplored(Address address) {
+    Server server = watch.listedOrHidden(address);
+    if (server == null) {
+      return mayDial(address);
+    }
+    ServerInfo info = server.liveInfo();
+    return server.isHidden()
+        && (!server.isSettled() || (info != null && watch.pedigree().includes(info.history())));
+  }
+
+  private boolean mayDial(Address address) {
     Context context = watch.context();
     return address.port() > 0
         && HostNames.isPlausible(address.host())
@@ -249,7 +261,10 @@ final class Leads {
   }
 
   /** For an operator's failover, which does not wait until the master counts as down. */
-  void listHints() {
+  public void listHints() {
+    if (watch.canLead()) {
+      return;
+    }
     for (Address hint : List.copyOf(hints)) {
       Server server = find(hint);
       if (server != null && server.link().isOpen() && !server.kinship().isStranger()) {

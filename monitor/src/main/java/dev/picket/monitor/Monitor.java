@@ -131,8 +131,8 @@ public final class Monitor {
     if (replaced != null) {
       retire(replaced);
     }
-    replicas.forEach(watch::addReplica);
-    watch.servers().forEach(server -> watch.leads.sow(server.address()));
+    replicas.forEach(watch.roster::add);
+    watch.servers().forEach(server -> watch.leads().sow(server.address()));
     knownPeers.forEach(
         (id, address) -> {
           if (!id.equals(context.myId())) {

@@ -5,12 +5,10 @@ import dev.picket.resp.link.Reply;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /** A data server of a watched group. It keeps its links and its past when its role changes. */
 public final class Server extends Instance {
-  private static final long EAGER_INFO_MILLIS = 1_000;
 
   /** A master that restarts empty must be seen before its replicas copy it. */
   private static final long MASTER_RETRY_MILLIS = 25;
@@ -24,16 +22,15 @@ public final class Server extends Instance {
   private final Address address;
   private final CommandLink link;
   private final HelloLinks hellos;
+  private final InfoPoll poll;
   private boolean hidden;
   private boolean readOnThisLink;
-  private long roleAskedAt;
+
   private @Nullable ServerInfo info;
   private @Nullable String infoText;
   private long infoAt;
   private long infoAskedAt;
-  private long lastInfoRequestAt;
-  private boolean infoPending;
-  private boolean infoWanted;
+
   private boolean reportsMaster;
   private long roleSince;
   private long upstreamSince;
@@ -46,6 +43,7 @@ public final class Server extends Instance {
     this.address = address;
     this.link = new CommandLink(context, watch.monitor().awake(), address, new Probing());
     this.hellos = new HelloLinks(watch, this);
+    this.poll = new InfoPoll(watch, this);
     this.identity = new Identity(watch, this);
     expectRole(master);
   }
@@ -67,7 +65,7 @@ public final class Server extends Instance {
 
   void tick(long tickMillis) {
     link.tick(tickMillis);
-    if (info != null) {
+    if (info != null && readOnThisLink) {
       Kinship before = kinship();
       identity.review(info);
       if (before == Kinship.UNDECIDED && kinship() == Kinship.MEMBER) {
@@ -77,105 +75,31 @@ public final class Server extends Instance {
     }
     if (link.isOpen()) {
       hellos.tick();
-      if (!infoPending && context.now() - lastInfoRequestAt >= infoPeriodMillis()) {
-        refreshInfo();
-      } else if (isMaster()) {
-        glanceAtRoleIfDue();
-      }
+      poll.tick();
     }
-  }
-
-  /** A change of role closes no link, and a whole INFO is too long to be read this often. */
-  private void glanceAtRoleIfDue() {
-    long period = Math.max(EAGER_INFO_MILLIS, watch.settings().downAfterMillis);
-    if (context.now() - Math.max(roleAskedAt, lastInfoRequestAt) >= period
-        && link.silenceMillis() < period) {
-      roleAskedAt = context.now();
-      link.send(
-          List.of(watch.word("INFO"), "replication"),
-          reply -> InfoParser.parse(reply).ifPresent(this::glanced));
-    }
-  }
-
-  private void glanced(ServerInfo part) {
-    if (info != null && (!part.isMaster() || part.followers().size() != info.followers().size())) {
-      refreshInfo();
-    }
-  }
-
-  private long infoPeriodMillis() {
-    Timings timings = context.timings();
-    long eager = Math.min(EAGER_INFO_MILLIS, timings.infoPeriod);
-    if (isMaster() && (info == null || !info.isMaster() || info.loading())) {
-      return Math.min(eager, watch.pingPeriodMillis());
-    }
-    boolean settled =
-        context.now() - watch.masterSince() > timings.infoPeriod
-            && !watch.master().isDown()
-            && watch.master().reportsMaster
-            && (isMaster() || isInSync());
-    return settled ? timings.infoPeriod : eager;
   }
 
   /** Asks for INFO now or, if an answer is still due, right after it. */
   public void refreshInfo() {
-    infoWanted = infoPending;
-    if (infoPending || !link.isOpen()) {
-      return;
-    }
-    infoPending = true;
-    askForInfo(
-        () -> {
-          infoPending = false;
-          if (infoWanted) {
-            refreshInfo();
-          }
-        });
-  }
-
-  private void askForInfo(Runnable afterwards) {
-    long askedAt = context.now();
-    lastInfoRequestAt = askedAt;
-    link.send(
-        List.of(watch.word("INFO")),
-        reply -> {
-          if (reply instanceof Reply.Bulk bulk) {
-            InfoParser.parse(bulk).ifPresent(read -> learn(read, bulk.text(), askedAt));
-          }
-          afterwards.run();
-        });
-  }
-
-  /** Runs the task once a new INFO has been taken in, or plainly is not coming within the time. */
-  public void afterFreshInfo(long patienceMillis, Runnable task) {
-    if (!link.isOpen() || !isAnswering()) {
-      task.run();
-      return;
-    }
-    AtomicBoolean ran = new AtomicBoolean();
-    Runnable once =
-        () -> {
-          if (!ran.getAndSet(true)) {
-            task.run();
-          }
-        };
-    askForInfo(once);
-    context.loop().after(patienceMillis, once);
+    poll.refresh();
   }
 
   /** Asks for INFO at the next tick. */
   void refreshInfoSoon() {
-    lastInfoRequestAt = Long.MIN_VALUE / 2;
+    poll.refreshSoon();
   }
 
   /** Asks for INFO unless that was done within the given time. */
   public void refreshInfoEvery(long millis) {
-    if (!infoPending && context.now() - lastInfoRequestAt >= millis) {
-      refreshInfo();
-    }
+    poll.refreshEvery(millis);
   }
 
-  private void learn(ServerInfo read, String text, long askedAt) {
+  /** Runs the task once a new INFO has been taken in, or plainly is not coming within the time. */
+  public void afterFreshInfo(long patienceMillis, Runnable task) {
+    poll.afterFresh(patienceMillis, task);
+  }
+
+  void learn(ServerInfo read, String text, long askedAt) {
     ServerInfo before = info;
     info = read;
     infoText = text;
@@ -228,13 +152,17 @@ public final class Server extends Instance {
     return readOnThisLink && link.silenceMillis() <= context.timings().publishPeriod;
   }
 
+  boolean awaitsFirstInfo() {
+    return !readOnThisLink && poll.isPending();
+  }
+
   /** The latest INFO, if it still answers. A stranger is flagged down, yet answers. */
   public @Nullable ServerInfo liveInfo() {
     return isAnswering() && !link.isRefused() ? info : null;
   }
 
   /** Whether it has been read, or has had the time to be. */
-  public boolean isSettled() {
+  boolean isSettled() {
     return info != null || link.isRefused() || !isAnswering();
   }
 
@@ -282,6 +210,14 @@ public final class Server extends Instance {
   public boolean followsMaster() {
     Address upstream = info == null ? null : info.upstream();
     return upstream != null && watch.isMaster(upstream);
+  }
+
+  /** Whether the master's latest INFO names it among its replicas. */
+  public boolean isListedByMaster() {
+    ServerInfo master = watch.master().info();
+    return master != null
+        && master.followers().stream()
+            .anyMatch(follower -> equals(watch.server(follower.address())));
   }
 
   public boolean isInSync() {
@@ -408,7 +344,7 @@ public final class Server extends Instance {
 
     @Override
     public void closed(String cause) {
-      infoPending = false;
+      poll.linkClosed();
       hellos.close();
       readOnThisLink = false;
       emit(EventType.COMMAND_LINK_LOST, " #" + cause);

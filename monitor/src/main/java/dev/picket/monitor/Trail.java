@@ -35,8 +35,7 @@ public record Trail(List<Server> servers, @Nullable ServerInfo last, boolean fed
       if (earlier >= 0) {
         return new Trail(servers, last, fed, servers.size() - earlier);
       }
-      fed &=
-          last == null || (last.linkUp() && last.history().positionIn(info.history()).isPresent());
+      fed &= last == null || (last.linkUp() && last.history().id().equals(info.history().id()));
       servers.add(next);
       runIds.add(info.runId());
       last = info;

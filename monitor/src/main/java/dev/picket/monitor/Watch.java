@@ -1,7 +1,6 @@
 package dev.picket.monitor;
 
 import dev.picket.resp.link.Address;
-import dev.picket.resp.log.Level;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -12,18 +11,17 @@ import org.jspecify.annotations.Nullable;
 
 /** One watched master with its replicas and the peers that watch it too. On the event loop only. */
 public final class Watch {
-  static final int MAX_REPLICAS = 256;
 
   /** A new master is saved before clients hear of it, but a hung disk must not hold them up. */
   private static final long SAVE_PATIENCE_MILLIS = 250;
 
   final Map<String, Peer> peersById = new LinkedHashMap<>();
-  Leads leads;
+  Roster roster;
   Admission admission;
   private final Monitor monitor;
   private final String name;
   private final MasterSettings settings;
-  private final List<Server> replicas = new ArrayList<>();
+  private Leads leads;
   private Pedigree pedigree;
   private Server master;
   private Verdict verdict;
@@ -50,6 +48,7 @@ public final class Watch {
   void start(Address address, GroupMemory memory) {
     pedigree = new Pedigree(monitor.names(), memory);
     leads = new Leads(this, memory);
+    roster = new Roster(this);
     admission = new Admission(this);
     master = new Server(this, address, true);
     verdict = new Verdict(this);
@@ -65,11 +64,10 @@ public final class Watch {
     servers().forEach(server -> server.tick(tickMillis));
     leads.tick(tickMillis, admission.review());
     if (context().settings().resolveHostnames) {
-      mergeAliases();
+      roster.mergeAliases();
     }
     if (!monitor.isTilted()) {
-      replicas.forEach(this::judgeReplica);
-      forgetTheLongDead();
+      roster.review();
       followReplication();
       peers().forEach(peer -> peer.markDown(peer.isSilentForDownAfter()));
     }
@@ -126,37 +124,10 @@ public final class Watch {
       return;
     }
     if (server.isDown() && !server.isMaster() && !monitor.isTilted()) {
-      judgeReplica(server);
+      Roster.judge(server);
     }
     verdict.review();
     onChange.run();
-  }
-
-  /** A stranger is flagged down, so that no client reads from it. */
-  private void judgeReplica(Server replica) {
-    replica.markDown(replica.isSilentForDownAfter() || replica.kinship().isStranger());
-  }
-
-  /** Only a master that is well can show that a replica is no longer needed. */
-  private void forgetTheLongDead() {
-    for (Server replica : List.copyOf(replicas)) {
-      if (replica.isDown()
-          && context().settings().isLongDead(replica.downMillis())
-          && canLead()
-          && !isListedByMaster(replica)) {
-        emit(EventType.REPLICA_FORGOTTEN, replica.descriptor());
-        drop(replica);
-        leads.forgotten(replica);
-      }
-    }
-  }
-
-  /** Whether the master's latest INFO names it among its replicas. */
-  public boolean isListedByMaster(Server replica) {
-    ServerInfo info = master.info();
-    return info != null
-        && info.followers().stream()
-            .anyMatch(follower -> replica.equals(server(follower.address())));
   }
 
   private void followReplication() {
@@ -173,7 +144,7 @@ public final class Watch {
       historyAsMaster =
           info.isMaster() && server.kinship() == Kinship.MEMBER ? info.history() : historyAsMaster;
       if (before != null && before.isMaster() && !info.isMaster()) {
-        replicas.forEach(Server::refreshInfo);
+        replicas().forEach(Server::refreshInfo);
       }
       if (info.isMaster() && server.kinship() == Kinship.MEMBER) {
         for (ServerInfo.Follower follower : info.followers()) {
@@ -191,43 +162,10 @@ public final class Watch {
 
   /** Adds a replica unless the address is known. */
   public void discover(Address address) {
-    Server added = retired ? null : addReplica(address);
+    Server added = retired ? null : roster.add(address);
     if (added != null) {
       emit(EventType.REPLICA, added.descriptor());
       context().saveSoon();
-    }
-  }
-
-  @Nullable Server addReplica(Address address) {
-    if (server(address) != null) {
-      return null;
-    }
-    if (replicas.size() >= MAX_REPLICAS) {
-      context().log().write(Level.VERBOSE, "Too many replicas: ignoring " + address);
-      return null;
-    }
-    Server replica = enlist(address);
-    replicas.add(replica);
-    return replica;
-  }
-
-  private Server enlist(Address address) {
-    Server probed = leads.take(address);
-    return probed == null ? new Server(this, address, false) : probed;
-  }
-
-  private void drop(Server replica) {
-    replica.retire();
-    replicas.remove(replica);
-    context().saveSoon();
-  }
-
-  /** A name that resolves late may turn out to be a server that is known by its address. */
-  private void mergeAliases() {
-    for (Server replica : List.copyOf(replicas)) {
-      if (!replica.equals(server(replica.address()))) {
-        drop(replica);
-      }
     }
   }
 
@@ -295,14 +233,12 @@ public final class Watch {
     Address from = master.announced();
     boolean drove = ownEpoch > 0 && next.to().epoch() == ownEpoch;
     String updateFrom = drove || next.source() == null ? null : next.source().descriptor();
-    Server known = server(next.to().master());
-    replicas.remove(known);
-    replicas.add(master);
+
     master.expectRole(false);
     if (configEpoch > 0 && !master.kinship().isStranger()) {
       pedigree.addMaster(master.address());
     }
-    master = known == null ? enlist(next.to().master()) : known;
+    master = roster.exchange(master, next.to().master());
     historyAsMaster = null;
     master.expectRole(true);
     master.link().restartSilence();
@@ -314,7 +250,7 @@ public final class Watch {
       emit(EventType.CONFIG_UPDATE_FROM, updateFrom);
     }
     emit(EventType.SWITCH_MASTER, name + " " + words(from) + " " + words(master.announced()));
-    replicas.forEach(replica -> emit(EventType.REPLICA, replica.descriptor()));
+    replicas().forEach(replica -> emit(EventType.REPLICA, replica.descriptor()));
     context().output().masterSwitched(this, drove, from, master.announced());
   }
 
@@ -402,14 +338,14 @@ public final class Watch {
   }
 
   public List<Server> replicas() {
-    return Collections.unmodifiableList(replicas);
+    return Collections.unmodifiableList(roster.replicas);
   }
 
   /** The master, then the replicas. */
   public List<Server> servers() {
-    List<Server> all = new ArrayList<>(replicas.size() + 1);
+    List<Server> all = new ArrayList<>(roster.replicas.size() + 1);
     all.add(master);
-    all.addAll(replicas);
+    all.addAll(roster.replicas);
     return all;
   }
 
@@ -428,34 +364,12 @@ public final class Watch {
     return listed == null ? leads.find(address) : listed;
   }
 
-  /** Whether an address that replication leads to is yet to be looked at. */
-  public boolean isUnexplored(Address address) {
-    Server server = listedOrHidden(address);
-    return server == null
-        ? leads.mayDial(address)
-        : server.isHidden()
-            && (!server.isSettled()
-                || (server.liveInfo() != null && server.kinship() == Kinship.MEMBER));
-  }
-
-  /** Lists what {@code SENTINEL RESET} dropped and still answers, unless the master is well. */
-  public void listHints() {
-    if (!canLead()) {
-      leads.listHints();
-    }
+  public Leads leads() {
+    return leads;
   }
 
   public Pedigree pedigree() {
     return pedigree;
-  }
-
-  public GroupMemory memory() {
-    return leads.memory();
-  }
-
-  /** What the watch that {@code SENTINEL RESET} puts in this one's place starts with. */
-  public GroupMemory memoryAfterReset() {
-    return leads.memoryAfterReset();
   }
 
   Trail masterTrail() {
@@ -501,10 +415,11 @@ public final class Watch {
     if (beforeRestart != null || info == null) {
       return beforeRestart;
     }
-    // One that came up as a replica, or is not ours, says nothing about the group's history.
+    // One that is not ours, or came up as a replica, or has copied another's data, cannot tell.
     boolean tells =
-        !master.kinship().isStranger()
-            && (info.isMaster() || info.isFrozen() || info.linkDownSeconds() >= 0);
+        (info.isMaster() || info.isFrozen())
+            ? !master.kinship().isStranger()
+            : info.linkDownSeconds() >= 0 && pedigree.includes(info.history());
     return tells ? info.history() : historyAsMaster;
   }
 

@@ -1,0 +1,377 @@
+package dev.picket.failover;
+
+import static dev.picket.failover.SimulatedFleet.DOWN_AFTER_MILLIS;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.picket.monitor.Hello;
+import dev.picket.monitor.MasterSettings;
+import dev.picket.resp.link.Address;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Servers that come and go, strangers, and roles that operators change, in simulated time. */
+class HealingScenarioTest {
+  private static final Address NOBODY = new Address("10.9.9.9", 6379);
+
+  private World world;
+  private SimulatedFleet fleet;
+  private Mishaps mishaps;
+  private ModelServer first;
+  private ModelServer second;
+  private ModelServer third;
+
+  private void build(long seed, int pickets, int stock, Consumer<MasterSettings> tune) {
+    world = new World(seed);
+    fleet = new SimulatedFleet(world, 2, pickets, stock, tune);
+    mishaps = new Mishaps(fleet);
+    first = fleet.servers.get(0);
+    second = fleet.servers.get(1);
+    third = fleet.servers.get(2);
+  }
+
+  private void start() {
+    build(1, 3, 0, settings -> {});
+    fleet.start();
+  }
+
+  /** Starts the servers alone, and gives them some data. */
+  private void startServers(int pickets, int stock) {
+    build(1, pickets, stock, settings -> {});
+    fleet.servers.forEach(Host::start);
+    world.run(200);
+    first.write();
+    world.run(200);
+  }
+
+  private void await(long limitMillis, BooleanSupplier condition) {
+    assertThat(world.runUntil(condition, limitMillis)).as(world::trace).isTrue();
+  }
+
+  private void awaitMaster(ModelServer master, long limitMillis) {
+    await(limitMillis, () -> fleet.master().equals(master) && fleet.isConverged());
+  }
+
+  private void replaceFirst() {
+    await(5_000, () -> !fleet.master().equals(first) && fleet.isConverged());
+  }
+
+  private void assertListed(int replicas) {
+    assertThat(fleet.pickets)
+        .as(world::trace)
+        .allMatch(node -> node.watch().replicas().size() == replicas);
+  }
+
+  @Test
+  void aLongDeadReplicaIsForgottenOnlyWhileTheMasterIsWell() {
+    build(1, 3, 0, settings -> {});
+    fleet.pickets.forEach(node -> node.forgetAfterMillis = 5_000);
+    fleet.start();
+    fleet.servers.forEach(Host::crash);
+    world.run(20_000);
+    assertListed(2);
+    first.start();
+    second.start();
+    world.run(6_000);
+    assertListed(1);
+    assertThat(fleet.events("-slave "))
+        .hasSize(3)
+        .allMatch(line -> line.contains(third.address.toString()));
+  }
+
+  @Test
+  void aForgottenMasterThatComesBackFromAPartitionIsStillDemoted() {
+    build(1, 3, 0, settings -> {});
+    fleet.pickets.forEach(node -> node.forgetAfterMillis = 5_000);
+    fleet.start();
+    world.hosts.stream()
+        .filter(host -> !host.equals(first))
+        .forEach(host -> world.separate(first, host, true));
+    world.run(20_000);
+    assertListed(1);
+    fleet.pickets.forEach(Host::crash);
+    fleet.heal();
+    await(20_000, () -> !first.isMaster() && fleet.isConverged());
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aResetWhileTheMasterIsDeadDoesNotPreventTheFailover(boolean restart) {
+    start();
+    first.crash();
+    fleet.pickets.forEach(PicketNode::reset);
+    world.run(100);
+    assertListed(0);
+    if (restart) {
+      fleet.pickets.forEach(Host::crash);
+      fleet.pickets.forEach(Host::start);
+    }
+    replaceFirst();
+    assertThat(fleet.events("+promoted-slave")).hasSize(1);
+  }
+
+  @Test
+  void aServerThatWasTakenOutBeforeAResetIsNotBroughtBack() {
+    start();
+    third.follow(null);
+    world.run(100);
+    fleet.pickets.forEach(PicketNode::reset);
+    world.run(3_000);
+    first.crash();
+    world.run(20_000);
+    assertThat(fleet.master()).isEqualTo(second);
+    assertThat(third.isMaster()).isTrue();
+  }
+
+  @Test
+  void aStrangerAtAReplicasAddressIsReportedAndOutlastsAFailover() {
+    start();
+    third.crash();
+    ModelServer stranger = mishaps.strangerAt(third);
+    world.run(15_000);
+    first.crash();
+    awaitMaster(second, 3_000);
+    world.run(15_000);
+    assertThat(stranger.isMaster()).isTrue();
+    assertThat(fleet.events("+stranger slave " + third.address)).hasSize(3);
+  }
+
+  @Test
+  void aStrangerIsNotPromotedEvenIfItIsAllThatIsLeft() {
+    start();
+    fleet.servers.forEach(Host::crash);
+    mishaps.strangerAt(third);
+    world.run(5_000);
+    fleet.pickets.forEach(Host::crash);
+    fleet.pickets.forEach(Host::start);
+    world.run(10_000);
+    List<String> replies = fleet.pickets.get(0).requestFailover(FailoverRequest.Mode.FORCE, null);
+    world.run(10_000);
+    assertThat(replies).singleElement().asString().startsWith("NOGOODSLAVE");
+    assertThat(fleet.master()).isEqualTo(first);
+  }
+
+  @ParameterizedTest
+  @EnumSource(ModelServer.Disk.class)
+  void aFormerMasterIsNoStrangerWhateverItBringsBack(ModelServer.Disk disk) {
+    start();
+    first.disk = disk;
+    first.crash();
+    replaceFirst();
+    fleet.pickets.forEach(Host::crash);
+    fleet.pickets.forEach(Host::start);
+    first.start();
+    await(4_000, fleet::isConverged);
+    assertThat(fleet.events("+stranger")).isEmpty();
+  }
+
+  @Test
+  void anotherDeploymentAtAFormerMastersAddressIsToldByItsHellos() {
+    start();
+    first.crash();
+    replaceFirst();
+    ModelServer stranger = mishaps.strangerAt(first);
+    sayHellosOfAnotherFleet(stranger, first.address);
+    world.run(30_000);
+    assertThat(stranger.isMaster()).isTrue();
+    assertThat(fleet.events("+stranger slave")).hasSize(3);
+    assertThat(fleet.pickets)
+        .allMatch(node -> node.watch().peers().size() == 2 && node.configuration().epoch() == 1);
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"SNAPSHOT", "APPEND_LOG"})
+  void aMasterWhoseAddressPassesToAnotherDeploymentIsReplaced(ModelServer.Disk disk) {
+    start();
+    first.disk = disk;
+    first.crash();
+    ModelServer stranger = mishaps.strangerAt(first);
+    stranger.fullSyncMillis = 5_000;
+    sayHellosOfAnotherFleet(stranger, first.address);
+    world.run(30_000);
+    assertThat(fleet.isConverged()).as(world::trace).isTrue();
+    assertThat(fleet.master().data.shared(first.data)).isPositive();
+    assertThat(stranger.isMaster()).isTrue();
+    assertThat(fleet.pickets).allMatch(node -> node.watch().peers().size() == 2);
+  }
+
+  @Test
+  void hellosThatReachUsFromAnotherDeploymentMoveNothing() {
+    start();
+    ModelServer theirs = new ModelServer(world, fleet.invariants, null);
+    world.add(theirs);
+    theirs.isStranger = true;
+    theirs.start();
+    theirs.write();
+    sayHellosOfAnotherFleet(second, theirs.address);
+    world.run(10_000);
+    theirs.crash();
+    world.run(10_000);
+    assertThat(fleet.events("+stranger sentinel")).hasSize(3);
+    assertThat(fleet.events("+switch-master")).isEmpty();
+    assertThat(fleet.pickets).allMatch(node -> node.watch().peers().size() == 2);
+  }
+
+  private void sayHellosOfAnotherFleet(ModelServer on, Address master) {
+    Hello hello =
+        new Hello(new Address("10.8.8.8", 26379), "theirs", 7, SentinelNode.MASTER, master, 7);
+    on.every(2_000, () -> on.deliver(List.of("PUBLISH", Hello.CHANNEL, hello.payload())));
+  }
+
+  @Test
+  void sentinelsPointedAtDifferentServersAgreeWithoutAFailover() {
+    startServers(3, 0);
+    third.follow(second.address);
+    for (int i = 0; i < 3; i++) {
+      fleet.pickets.get(i).configure(fleet.servers.get(i).address, List.of());
+    }
+    fleet.pickets.forEach(Host::start);
+    await(
+        6_000,
+        () ->
+            fleet.pickets.stream()
+                .allMatch(
+                    node ->
+                        node.watch().peers().size() == 2 && node.watch().isMaster(first.address)));
+    assertThat(fleet.events("+switch-master")).hasSize(2);
+    assertThat(fleet.events("+try-failover")).isEmpty();
+    first.crash();
+    await(3_000, () -> second.isMaster() && fleet.master().equals(second));
+  }
+
+  @Test
+  void aStockSentinelPointedAtAReplicaIsGivenTheMaster() {
+    startServers(2, 1);
+    ((StockNode) fleet.sentinels.get(2)).configure(second.address);
+    fleet.sentinels.forEach(Host::start);
+    awaitMaster(first, 10_000);
+    assertThat(fleet.events("+try-failover")).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(longs = {1, 2, 3, 4, 5, 6})
+  void aHandOverIsAdoptedAndLosesNoWriteToTheNewMaster(long seed) {
+    build(seed, 3, 0, settings -> settings.minReplicasToPromote = 2);
+    third.priority = 1;
+    fleet.start();
+    if (seed % 2 == 0) {
+      world.separate(first, third, true);
+    }
+    mishaps.handOver(first, second);
+    second.every(1, second::write);
+    awaitMaster(second, 4 * DOWN_AFTER_MILLIS);
+    world.run(5_000);
+    assertThat(fleet.master()).isEqualTo(second);
+    assertThat(fleet.events("+adopted-master")).hasSize(1);
+    assertThat(second.fullSyncs).as("only its first").isOne();
+  }
+
+  @Test
+  void aPausedMasterIsNeitherAdoptedNorPromoted() {
+    start();
+    fleet.pickets.get(0).pause(20_000);
+    world.run(100);
+    mishaps.demote(first, second.address);
+    world.run(15_000);
+    assertThat(fleet.servers).noneMatch(ModelServer::isMaster);
+    awaitMaster(first, 10_000);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1, 2})
+  void aMasterThatIsMadeAReplicaOfNoMasterIsPromotedAgain(int whose) {
+    start();
+    mishaps.demote(first, List.of(first.address, second.address, NOBODY).get(whose));
+    Writes held = first.data;
+    awaitMaster(first, 6 * DOWN_AFTER_MILLIS);
+    assertThat(first.data.shared(held)).isEqualTo(held.count);
+    assertThat(fleet.events("+switch-master")).isEmpty();
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"NOTHING", "SNAPSHOT"})
+  void aMasterThatRestartsAsAReplicaWithLessDataIsNotTheBestCopy(ModelServer.Disk disk) {
+    start();
+    first.disk = disk;
+    world.run(3_000);
+    first.write();
+    world.run(5);
+    first.crash();
+    first.savedUpstream = NOBODY;
+    Writes held = second.data;
+    first.start();
+    await(6 * DOWN_AFTER_MILLIS, () -> !fleet.master().equals(first) && fleet.isConverged());
+    assertThat(fleet.master().data.shared(held)).isEqualTo(held.count);
+  }
+
+  @Test
+  void aFleetThatStartsOnACircleOfReplicasGivesItOneMaster() {
+    startServers(3, 0);
+    first.follow(third.address);
+    third.follow(second.address);
+    for (int i = 0; i < 3; i++) {
+      fleet.pickets.get(i).configure(fleet.servers.get(i).address, List.of());
+    }
+    fleet.pickets.forEach(Host::start);
+    await(15_000, fleet::isConverged);
+    assertThat(fleet.events("+promoted-slave")).hasSize(1);
+    assertThat(fleet.master().data.count).isOne();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aFleetThatStartsLongAfterTheMastersDeathFailsOver(boolean pointedAtAReplica) {
+    startServers(3, 0);
+    first.crash();
+    world.run(60_000);
+    for (PicketNode node : fleet.pickets) {
+      node.configure(
+          pointedAtAReplica ? second.address : first.address,
+          pointedAtAReplica ? List.of(third.address) : List.of(second.address, third.address));
+      node.start();
+    }
+    await(8_000, fleet::isConverged);
+    assertThat(fleet.events("+promoted-slave")).hasSize(1);
+  }
+
+  @Test
+  void anOperatorsFailoverFindsAReplicaThatHasOnlyJustAttached() {
+    startServers(1, 0);
+    second.crash();
+    third.crash();
+    world.run(100);
+    PicketNode picket = fleet.pickets.get(0);
+    picket.start();
+    world.run(200);
+    third.start();
+    world.run(200);
+    assertListed(0);
+    List<String> replies = picket.requestFailover(FailoverRequest.Mode.PLAIN, null);
+    awaitMaster(third, 1_000);
+    assertThat(replies).containsExactly("OK");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"dead", "empty", "reloaded"})
+  void aRestoredTemplateLosesToTheFleetsEpoch(String oldMaster) {
+    start();
+    PicketNode restored = fleet.pickets.get(0);
+    first.crash();
+    replaceFirst();
+    ModelServer promoted = fleet.master();
+    if (!oldMaster.equals("dead")) {
+      first.disk =
+          oldMaster.equals("empty") ? ModelServer.Disk.NOTHING : ModelServer.Disk.APPEND_LOG;
+      first.start();
+    }
+    restored.events.clear();
+    restored.restartFromTemplate();
+    awaitMaster(promoted, 8_000);
+    assertThat(restored.events).filteredOn(line -> line.startsWith("+switch-master")).hasSize(1);
+    assertThat(fleet.events("+promoted-slave")).hasSizeLessThan(2);
+  }
+}
