@@ -48,6 +48,14 @@ final class Annals {
     return entries;
   }
 
+  /** The record holds only one ended failover, and the next may end before that one is filed. */
+  List<FailoverEntry> unfiledPromotions() {
+    return entries.stream()
+        .filter(
+            entry -> entry.outcome() == FailoverEntry.Outcome.PROMOTED && !filed.contains(entry))
+        .toList();
+  }
+
   static Optional<FailoverEntry> entryOf(
       @Nullable Attempt attempt, boolean ended, boolean withoutMajority) {
     return attempt == null || attempt.story() == null
@@ -70,6 +78,10 @@ final class Annals {
     seen = record;
     if (before == null || !Objects.equals(before.last(), record.last())) {
       entryOf(record.last(), true, false).ifPresent(this::add);
+    }
+    List<FailoverEntry> carried = record.unfiled();
+    if (carried != null && (before == null || !carried.equals(before.unfiled()))) {
+      carried.stream().filter(HistoryFormat::isWhole).forEach(this::add);
     }
     if (before != null && isUnexplainedSwitch(before, record)) {
       add(hearsay(before, record));

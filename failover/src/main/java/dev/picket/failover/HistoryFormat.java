@@ -48,7 +48,7 @@ final class HistoryFormat {
     }
   }
 
-  private static boolean isWhole(FailoverEntry entry) {
+  static boolean isWhole(FailoverEntry entry) {
     return entry != null
         && entry.id() != null
         && entry.cause() != null

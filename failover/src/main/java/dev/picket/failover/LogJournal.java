@@ -9,6 +9,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
@@ -29,6 +30,7 @@ final class LogJournal implements Journal {
   private final Records records;
   private final RandomGenerator random;
   private final long monitoredAtEpoch;
+  private Supplier<List<FailoverEntry>> unfiled = List::of;
   private long nextChoreAt;
 
   /** Carried into the next record when this sentinel moves to another record or group. */
@@ -48,6 +50,11 @@ final class LogJournal implements Journal {
       }
     }
     return null;
+  }
+
+  /** Sets the source of the promotions that each step carries along, until they are filed. */
+  void carry(Supplier<List<FailoverEntry>> source) {
+    unfiled = source;
   }
 
   /** The record as committed, even if it is about another configuration. */
@@ -115,7 +122,7 @@ final class LogJournal implements Journal {
     }
     records.write(
         entry,
-        withOwnServers(change.apply(asItApplies(entry.record()))),
+        withOwnServers(change.apply(asItApplies(entry.record()))).withUnfiled(unfiled.get()),
         outcome -> {
           if (outcome instanceof SharedLog.Outcome.Conflict) {
             // The other write may have been a mere watcher signing in.

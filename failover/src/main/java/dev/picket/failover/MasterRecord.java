@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param owed servers that a failover left in the wrong role, to be corrected without delay
  * @param last the latest attempt that has ended, with its reasons
  * @param pause the latest pause, which may be over
+ * @param unfiled promotions before the last one that the history lacked at the latest write
  */
 record MasterRecord(
     String name,
@@ -28,10 +29,13 @@ record MasterRecord(
     List<Address> owed,
     @Nullable Attempt attempt,
     @Nullable Attempt last,
-    @Nullable Pause pause) {
+    @Nullable Pause pause,
+    @Nullable List<FailoverEntry> unfiled) {
 
   /** Keeps a record within one log entry. Servers beyond it are corrected after stock's waits. */
   private static final int MAX_LISTED_SERVERS = 32;
+
+  private static final int MAX_UNFILED = 4;
 
   static MasterRecord of(String name, Configuration configuration) {
     return new MasterRecord(
@@ -42,6 +46,7 @@ record MasterRecord(
         configuration.epoch(),
         List.of(),
         List.of(),
+        null,
         null,
         null,
         null);
@@ -69,18 +74,38 @@ record MasterRecord(
   MasterRecord withWatchers(Collection<String> ids) {
     List<String> sorted = ids.stream().distinct().sorted().toList();
     return new MasterRecord(
-        name, sorted, master, configEpoch, lastEpoch, servers, owed, attempt, last, pause);
+        name, sorted, master, configEpoch, lastEpoch, servers, owed, attempt, last, pause, unfiled);
   }
 
   MasterRecord withConfiguration(Configuration next) {
     long highest = Math.max(lastEpoch, next.epoch());
     return new MasterRecord(
-        name, watchers, next.master(), next.epoch(), highest, servers, owed, attempt, last, pause);
+        name,
+        watchers,
+        next.master(),
+        next.epoch(),
+        highest,
+        servers,
+        owed,
+        attempt,
+        last,
+        pause,
+        unfiled);
   }
 
   MasterRecord withServers(Collection<Address> known) {
     return new MasterRecord(
-        name, watchers, master, configEpoch, lastEpoch, bounded(known), owed, attempt, last, pause);
+        name,
+        watchers,
+        master,
+        configEpoch,
+        lastEpoch,
+        bounded(known),
+        owed,
+        attempt,
+        last,
+        pause,
+        unfiled);
   }
 
   MasterRecord withOwed(Collection<Address> strays) {
@@ -94,7 +119,8 @@ record MasterRecord(
         bounded(strays),
         attempt,
         last,
-        pause);
+        pause,
+        unfiled);
   }
 
   MasterRecord alsoOwing(Collection<Address> strays) {
@@ -103,19 +129,49 @@ record MasterRecord(
 
   MasterRecord withPause(@Nullable Pause next) {
     return new MasterRecord(
-        name, watchers, master, configEpoch, lastEpoch, servers, owed, attempt, last, next);
+        name,
+        watchers,
+        master,
+        configEpoch,
+        lastEpoch,
+        servers,
+        owed,
+        attempt,
+        last,
+        next,
+        unfiled);
+  }
+
+  MasterRecord withUnfiled(List<FailoverEntry> promotions) {
+    List<FailoverEntry> earlier =
+        promotions.stream()
+            .filter(entry -> last == null || entry.epoch() != last.epoch())
+            .limit(MAX_UNFILED)
+            .toList();
+    return new MasterRecord(
+        name,
+        watchers,
+        master,
+        configEpoch,
+        lastEpoch,
+        servers,
+        owed,
+        attempt,
+        last,
+        pause,
+        earlier.isEmpty() ? null : earlier);
   }
 
   MasterRecord withAttempt(Attempt next) {
     long highest = Math.max(lastEpoch, next.epoch());
     Attempt ended = attempt != null && attempt.epoch() != next.epoch() ? attempt : last;
     return new MasterRecord(
-        name, watchers, master, configEpoch, highest, servers, owed, next, ended, pause);
+        name, watchers, master, configEpoch, highest, servers, owed, next, ended, pause, unfiled);
   }
 
   MasterRecord withoutAttempt() {
     Attempt ended = attempt == null ? last : attempt;
     return new MasterRecord(
-        name, watchers, master, configEpoch, lastEpoch, servers, owed, null, ended, pause);
+        name, watchers, master, configEpoch, lastEpoch, servers, owed, null, ended, pause, unfiled);
   }
 }

@@ -64,6 +64,7 @@ final class Steward {
     this.log = new LogJournal(watch, records, random, monitoredAtEpoch);
     this.standing = new Standing(watch, records, log);
     this.annals = new Annals(watch, standing, onEntry);
+    log.carry(annals::unfiledPromotions);
     this.pausing = new Pausing(watch, standing, random);
     this.local = new LocalJournal(watch, annals::endedWithoutMajority);
     this.votes = new Votes(watch, random, saved.leaderEpoch());

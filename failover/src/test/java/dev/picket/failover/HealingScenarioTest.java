@@ -271,6 +271,22 @@ class HealingScenarioTest {
   }
 
   @Test
+  void promotionsInQuickSuccessionAreAllToldThoughEverySentinelThenCrashes() {
+    build(1, 1, 0, settings -> {});
+    fleet.start();
+    PicketNode picket = fleet.pickets.get(0);
+    for (long epoch = 1; epoch <= 2; epoch++) {
+      picket.requestFailover(FailoverRequest.Mode.PLAIN, null);
+      while (picket.history().size() < epoch) {
+        world.run(1);
+      }
+    }
+    picket.crash();
+    picket.start();
+    await(5_000, () -> picket.history().size() == 2);
+  }
+
+  @Test
   void aPausedMasterIsNeitherAdoptedNorPromoted() {
     start();
     fleet.pickets.get(0).pause(20_000);

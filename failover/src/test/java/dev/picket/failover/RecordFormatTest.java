@@ -49,6 +49,7 @@ class RecordFormatTest {
               null,
               List.of(),
               null),
+          null,
           null);
 
   @Test
