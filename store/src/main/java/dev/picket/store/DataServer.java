@@ -60,7 +60,7 @@ final class DataServer {
     engine.info().onReset(persistence::resetStats);
     engine.info().onReset(replication::resetStats);
     engine.addAdmission(heap);
-    replication.watchHeap(heap::isFull);
+    replication.watchHeap(heap::hasNoRoom);
     shutdown = new Shutdown(engine, process, persistence, replication);
 
     CommandTable commands = server.commands();

@@ -68,7 +68,13 @@ public final class HeapGuard implements Engine.Admission {
     }
   }
 
-  public boolean isFull() {
+  /** For what adds data without commands. It must wait while writes are paused. */
+  public boolean hasNoRoom() {
+    look();
+    return full;
+  }
+
+  boolean isFull() {
     if (full) {
       look();
     }

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A snapshot on its way from the master, which a thread reads into new tables as it arrives. */
 final class Download {
-  private static final int MAX_QUEUED_BYTES = 4 << 20;
+  private static final int MAX_QUEUED_BYTES = 1 << 20;
   private static final byte[] END = {};
 
   /** Hears, on the loop, from the reading thread. It may still do so after a cancel. */

@@ -130,7 +130,7 @@ final class MasterLink implements ByteLink.Listener, Download.Listener {
       while (in.hasRemaining() && !closed) {
         if (stream == null && download == null) {
           takeLine(handshake.nextLine(in));
-        } else if (download != null && download.wantsInput()) {
+        } else if (download != null && download.wantsInput() && mayChangeData()) {
           download.accept(in);
         } else if (stream != null && mayChangeData()) {
           apply(stream, in);
@@ -195,9 +195,9 @@ final class MasterLink implements ByteLink.Listener, Download.Listener {
 
   /** Running out of heap ends the process, and the old data with it. */
   private boolean endangersOldData() {
-    return replication.heapIsFull.getAsBoolean()
-        && replication.engine.keyspace().databases().stream()
-            .anyMatch(database -> database.size() > 0);
+    return replication.engine.keyspace().databases().stream()
+            .anyMatch(database -> database.size() > 0)
+        && replication.heapIsFull.getAsBoolean();
   }
 
   @Override

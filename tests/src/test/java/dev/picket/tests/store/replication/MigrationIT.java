@@ -62,6 +62,20 @@ class MigrationIT {
     assertThat(redis.infoNumber("sync_full") + store.infoNumber("sync_full")).isOne();
   }
 
+  @Test
+  void aReplicaWithoutHeapForTheMastersDataKeepsItsOwn() {
+    Server redis = fleet.server();
+    Server store = fleet.store();
+    redis.config("enable-debug-command yes", "rdbcompression no");
+    store.javaOptions("-Xmx96m");
+    List.of(redis, store).forEach(Server::start);
+    redis.call("DEBUG", "POPULATE", 12_000, "key", 10_000);
+    store.call("SET", "old", "data");
+    store.call("REPLICAOF", redis.address().getHost(), redis.port());
+    Wait.eventually(() -> assertThat(store.log()).contains("the heap cannot hold"));
+    assertThat(store.call("GET", "old")).isEqualTo("data");
+  }
+
   private static List<String> replicationFields(Server server) {
     return ((String) server.call("INFO", "replication"))
         .lines()
