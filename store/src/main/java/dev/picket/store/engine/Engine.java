@@ -39,6 +39,7 @@ public final class Engine implements Service {
   private final BlockedClients blocked = new BlockedClients();
   private final CommandStats stats = new CommandStats();
   private final InfoSections info = new InfoSections();
+  private final KeyEvents keyEvents = new KeyEvents();
   private final List<Admission> admissions = new ArrayList<>();
   private final RespWriter unheard = new RespWriter();
   boolean activeExpiry = true;
@@ -308,6 +309,10 @@ public final class Engine implements Service {
     return info;
   }
 
+  public KeyEvents keyEvents() {
+    return keyEvents;
+  }
+
   BlockedClients blocked() {
     return blocked;
   }
@@ -324,6 +329,7 @@ public final class Engine implements Service {
     public void expired(Database database, byte[] key) {
       watches.touch(database, key);
       feed.add(new Effect(database.index(), new byte[][] {DEL, key}, true));
+      keyEvents.announce(KeyEvent.EXPIRED, database, key);
     }
 
     @Override

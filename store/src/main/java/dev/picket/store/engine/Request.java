@@ -86,6 +86,26 @@ public final class Request extends Arguments {
     engine().feed().add(new Effect(db().index(), words(), false));
   }
 
+  /** Reports, for keyspace notifications, a change just made to a key of the selected database. */
+  public void announce(KeyEvent event, byte[] key) {
+    engine().keyEvents().announce(event, db(), key);
+  }
+
+  /** Reports that elements were taken out, and then the key's deletion if they were its last. */
+  public void announceRemoval(KeyEvent event, byte[] key) {
+    engine().keyEvents().announceRemoval(event, db(), key);
+  }
+
+  /** Puts a computed collection in place of a key, which an empty one deletes, and reports it. */
+  public void storeResult(KeyEvent event, byte[] key, Value result) {
+    if (!result.isEmpty()) {
+      db().put(key, result);
+      announce(event, key);
+    } else if (db().remove(key)) {
+      announce(KeyEvent.DEL, key);
+    }
+  }
+
   /** False within a transaction or a replay, where a command answers as if its time were up. */
   public boolean mayBlock() {
     return call != null && !nested;
