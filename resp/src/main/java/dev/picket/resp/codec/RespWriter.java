@@ -16,11 +16,15 @@ public final class RespWriter {
   private static final int FIRST_CAPACITY = 128;
   private static final int KEPT_CAPACITY = 256 * 1024;
   private static final int MAX_HEADER_BYTES = 23;
+  private static final int UNBOUNDED = Integer.MAX_VALUE - 8;
 
   private byte[] buffer = new byte[FIRST_CAPACITY];
   private int size;
   private boolean resp3;
   private long errors;
+  private int boundFrom;
+  private int maxSize = UNBOUNDED;
+  private boolean overflowed;
 
   public boolean resp3() {
     return resp3;
@@ -29,6 +33,26 @@ public final class RespWriter {
   public RespWriter useResp3(boolean resp3) {
     this.resp3 = resp3;
     return this;
+  }
+
+  /**
+   * Limits what is written from now until {@link #unbound}. Writing more does not throw, so that a
+   * command is never stopped half done. It only spoils what has been written since this call.
+   */
+  public void bound(long maxBytes) {
+    boundFrom = size;
+    maxSize = (int) Math.min(size + maxBytes, UNBOUNDED - 1);
+  }
+
+  /** Lifts the limit. If it was broken, this takes back all since {@link #bound} and is false. */
+  public boolean unbound() {
+    boolean kept = !overflowed;
+    if (overflowed) {
+      size = Math.min(size, boundFrom);
+    }
+    overflowed = false;
+    maxSize = UNBOUNDED;
+    return kept;
   }
 
   public RespWriter ok() {
@@ -138,6 +162,11 @@ public final class RespWriter {
 
   /** Bytes that are RESP already, such as a reply kept from {@link #toByteArray}. */
   public RespWriter raw(byte[] encoded) {
+    if (overflowed || breaksBound(encoded.length + 2)) {
+      // A header leaves room for the line ending that follows.
+      overflowed = true;
+      return this;
+    }
     reserve(encoded.length + 2);
     System.arraycopy(encoded, 0, buffer, size, encoded.length);
     size += encoded.length;
@@ -211,7 +240,25 @@ public final class RespWriter {
 
   private void reserve(int bytes) {
     if (bytes > buffer.length - size) {
-      buffer = Arrays.copyOf(buffer, Math.max(Math.addExact(size, bytes), 2 * buffer.length));
+      grow(bytes);
+    }
+  }
+
+  private boolean breaksBound(int bytes) {
+    return bytes > maxSize - size && maxSize != UNBOUNDED;
+  }
+
+  private void grow(int bytes) {
+    if (overflowed || breaksBound(bytes)) {
+      overflowed = true;
+      size = boundFrom;
+    }
+    int needed = Math.addExact(size, bytes);
+    if (needed > buffer.length) {
+      // Going straight to a near limit avoids having two buffers of nearly that size.
+      boolean near = maxSize != UNBOUNDED && buffer.length > maxSize / 4;
+      long roomy = near ? maxSize : Math.min(2L * buffer.length, maxSize);
+      buffer = Arrays.copyOf(buffer, (int) Math.max(needed, roomy));
     }
   }
 }

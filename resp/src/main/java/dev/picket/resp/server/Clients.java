@@ -29,6 +29,8 @@ public final class Clients {
   private static final int PLAIN_CONNECTION_BYTES = 3 * 1024;
   private static final int TLS_CONNECTION_BYTES = 12 * 1024;
   private static final int TLS_HANDSHAKE_BYTES = 64 * 1024;
+  private static final long MAX_REPLY_BYTES = 2000 << 20;
+  private static final int REPLY_FRAMING_BYTES = 64 * 1024;
   private static final long TURN_NANOS = 5_000_000;
   private static final int RESERVED_DESCRIPTORS = 4096;
   private static final long DROP_LOG_PERIOD_MILLIS = 1000;
@@ -210,6 +212,11 @@ public final class Clients {
   /** The setting, or less if the heap or the limit on open files has no room for so many. */
   public int maxClients() {
     return (int) Math.min(options.maxClients, room);
+  }
+
+  /** There is room for the largest value that a request can bring, with its framing. */
+  public long maxReplyBytes() {
+    return Math.min(budgetBytes / 2, MAX_REPLY_BYTES) + REPLY_FRAMING_BYTES;
   }
 
   long maxQueryBytes() {

@@ -401,9 +401,12 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
       } else if (!completed) {
         completed = true;
         RespWriter out = new RespWriter().useResp3(client.resp3());
+        out.bound(server.clients().maxReplyBytes());
         try {
           reply.accept(out);
+          server.dispatcher().endReply(out);
         } catch (RuntimeException e) {
+          out.unbound();
           server.dispatcher().answerFailure(e, out, 0);
         }
         server.stats().errorReplies += out.errors();

@@ -41,7 +41,12 @@ final class Dispatcher {
         client.peer |= command.has(Flag.PEER);
         server.stats().commands++;
         admitted = true;
-        service.run(call);
+        out.bound(server.clients().maxReplyBytes());
+        try {
+          service.run(call);
+        } finally {
+          endReply(out);
+        }
       }
     } catch (RuntimeException e) {
       client.connection().cancelDeferred();
@@ -60,6 +65,16 @@ final class Dispatcher {
       expireCaching(client, command);
     }
     return true;
+  }
+
+  /** Lifts the writer's bound, and puts an error in place of a reply that broke it. */
+  void endReply(RespWriter out) {
+    if (!out.unbound()) {
+      out.error(
+          "ERR the command has run, but its reply is over the limit of "
+              + server.clients().maxReplyBytes()
+              + " bytes");
+    }
   }
 
   /** Replaces a half-written reply by an error. */

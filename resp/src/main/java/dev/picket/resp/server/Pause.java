@@ -72,7 +72,12 @@ public final class Pause {
 
   /** Whether writes are held back, as they are by either kind of pause. */
   public boolean isActive() {
-    return timer != null || holders > 0;
+    return isActiveBeyond(0);
+  }
+
+  /** Whether there would be a pause without so many of the caller's own {@link #hold}s. */
+  public boolean isActiveBeyond(int ownHolds) {
+    return timer != null || holders > ownHolds;
   }
 
   boolean holds(Call call, Service service) {
