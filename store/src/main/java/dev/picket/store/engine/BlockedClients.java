@@ -79,7 +79,7 @@ final class BlockedClients {
   }
 
   private @Nullable Waiter nextServable(KeyName name) {
-    Object value = name.database().find(name.key());
+    Object value = name.database().peek(name.key());
     if (value != null) {
       for (Waiter waiter : byKey.getOrDefault(name, Set.of())) {
         if (waiter.type.isInstance(value)) {

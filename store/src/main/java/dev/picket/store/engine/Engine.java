@@ -15,6 +15,7 @@ import dev.picket.store.keyspace.Keyspace;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +43,9 @@ public final class Engine implements Service {
   private final KeyEvents keyEvents = new KeyEvents();
   private final List<Admission> admissions = new ArrayList<>();
   private final RespWriter unheard = new RespWriter();
+  private BooleanSupplier makeRoom = () -> true;
+  private boolean outOfMemory;
+  private int commandDepth;
   boolean activeExpiry = true;
   private boolean replica;
   private boolean loading;
@@ -68,6 +72,25 @@ public final class Engine implements Service {
     admissions.add(admission);
   }
 
+  /** Has it asked before each client's command whether the data is, or soon will be, in bounds. */
+  public void limitMemory(BooleanSupplier makeRoom) {
+    this.makeRoom = makeRoom;
+  }
+
+  /** Whether the data was over its limit, with nothing to evict, when the running command came. */
+  public boolean isOutOfMemory() {
+    return outOfMemory;
+  }
+
+  public static CommandException outOfMemory() {
+    return new CommandException("OOM command not allowed when used memory > 'maxmemory'.");
+  }
+
+  /** Whether a command, a transaction or a script has begun and not ended. */
+  public boolean isInCommand() {
+    return commandDepth > 0;
+  }
+
   public Session session(Client client) {
     if (client.attachment() instanceof Session known) {
       return known;
@@ -92,6 +115,12 @@ public final class Engine implements Service {
     Transaction transaction = session(call.client()).transaction;
     if (transaction != null && call.command().has(Flag.NO_MULTI)) {
       throw new CommandException("ERR Command not allowed inside a transaction");
+    }
+    if (!isInCommand()) {
+      outOfMemory = !makeRoom.getAsBoolean();
+      if (outOfMemory && TransactionCommands.needsMemory(call.command(), transaction)) {
+        throw outOfMemory();
+      }
     }
     if (transaction != null && TransactionCommands.isExec(call.command())) {
       transaction.queue.forEach(queued -> admit(queued.command()));
@@ -190,10 +219,15 @@ public final class Engine implements Service {
   private void runWhole(Request request, Command.Handler handler) {
     ranWrite = false;
     long sequenceBefore = feed.sequence();
+    commandDepth++;
     try {
       invoke(request, handler);
     } finally {
-      feed.flush();
+      try {
+        feed.flush();
+      } finally {
+        commandDepth--;
+      }
       if (ranWrite || feed.sequence() != sequenceBefore) {
         request.session().writtenUpTo = feed.streamOffset;
       }
@@ -330,6 +364,13 @@ public final class Engine implements Service {
       watches.touch(database, key);
       feed.add(new Effect(database.index(), new byte[][] {DEL, key}, true));
       keyEvents.announce(KeyEvent.EXPIRED, database, key);
+    }
+
+    @Override
+    public void evicted(Database database, byte[] key) {
+      watches.touch(database, key);
+      feed.add(new Effect(database.index(), new byte[][] {DEL, key}, true));
+      feed.flush();
     }
 
     @Override

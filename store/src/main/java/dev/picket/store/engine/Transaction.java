@@ -2,6 +2,7 @@ package dev.picket.store.engine;
 
 import dev.picket.resp.codec.RequestParser;
 import dev.picket.resp.server.Command;
+import dev.picket.resp.server.Flag;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -13,6 +14,7 @@ final class Transaction {
   final List<Queued> queue = new ArrayList<>();
   long bytes;
   boolean mayReplicate;
+  boolean addsData;
 
   /** Set when a command was refused, after which EXEC runs none. */
   boolean spoiled;
@@ -20,6 +22,7 @@ final class Transaction {
   void add(Command command, byte[][] words) {
     queue.add(new Queued(command, words));
     mayReplicate |= command.mayReplicate();
+    addsData |= command.has(Flag.DENYOOM);
     for (byte[] word : words) {
       bytes += word.length + RequestParser.ARGUMENT_OVERHEAD_BYTES;
     }

@@ -9,15 +9,18 @@ import static dev.picket.resp.server.Flag.STALE;
 import dev.picket.resp.acl.Category;
 import dev.picket.resp.server.Command;
 import dev.picket.resp.server.CommandException;
+import dev.picket.resp.server.Flag;
 import dev.picket.resp.server.KeySpec;
 import dev.picket.resp.server.KeyUse;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** MULTI, EXEC, DISCARD, WATCH and UNWATCH. */
 final class TransactionCommands {
   private static final Set<String> NEVER_QUEUED =
       Set.of("multi", "exec", "discard", "watch", "quit", "reset");
+  private static final Set<String> ENDING = Set.of("discard", "quit", "reset");
 
   private TransactionCommands() {}
 
@@ -27,6 +30,17 @@ final class TransactionCommands {
 
   static boolean isExec(Command command) {
     return command.fullName().equals("exec");
+  }
+
+  /** Whether the command is refused while the data is over its limit. */
+  static boolean needsMemory(Command command, @Nullable Transaction open) {
+    if (open == null) {
+      return command.has(Flag.DENYOOM);
+    }
+    // A queue takes memory too. But sentinels must be able to demote a master that is full.
+    return isExec(command)
+        ? open.addsData
+        : !ENDING.contains(command.fullName()) && !command.has(Flag.ADMIN);
   }
 
   static List<Command> commands() {

@@ -66,6 +66,6 @@ final class Watches {
   }
 
   private static boolean exists(KeyName name) {
-    return name.database().find(name.key()) != null;
+    return name.database().peek(name.key()) != null;
   }
 }

@@ -113,7 +113,7 @@ public final class ExpiryCommands {
   }
 
   private static long expiry(Request request, TimeForm form) {
-    if (request.db().find(request.arg(1)) == null) {
+    if (request.db().peek(request.arg(1)) == null) {
       return -2;
     }
     long atMillis = request.db().expiresAtMillis(request.arg(1));

@@ -19,6 +19,8 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.BiConsumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** The commands that work on a key whatever its type. */
 public final class KeyCommands {
@@ -47,14 +49,14 @@ public final class KeyCommands {
             .flags(WRITE, FAST)
             .keys(removed)
             .help("<key> ...", "Delete keys."),
-        Action.command("exists", -2, KeyCommands::count)
+        Action.command("exists", -2, request -> count(request, request.db()::peek))
             .flags(READONLY, FAST)
             .keys(inspected)
             .help("<key> ...", "Count those that exist."),
-        Action.command("touch", -2, KeyCommands::count)
+        Action.command("touch", -2, request -> count(request, request.db()::find))
             .flags(READONLY, FAST)
             .keys(inspected)
-            .help("<key> ...", "Count those that exist."),
+            .help("<key> ...", "Count those that exist, and mark them as used."),
         Action.command("type", 2, KeyCommands::type)
             .flags(READONLY, FAST)
             .key(KeyUse.INSPECT)
@@ -100,16 +102,16 @@ public final class KeyCommands {
     request.reply().integer(deleted);
   }
 
-  private static void count(Request request) {
+  private static void count(Request request, Function<byte[], @Nullable Object> lookUp) {
     int found = 0;
     for (int i = 1; i < request.size(); i++) {
-      found += request.db().find(request.arg(i)) == null ? 0 : 1;
+      found += lookUp.apply(request.arg(i)) == null ? 0 : 1;
     }
     request.reply().integer(found);
   }
 
   private static void type(Request request) {
-    Object value = request.db().find(request.arg(1));
+    Object value = request.db().peek(request.arg(1));
     request.reply().status(value == null ? "none" : Value.typeOf(value));
   }
 
@@ -178,6 +180,7 @@ public final class KeyCommands {
 
   private static void transfer(Request request, Object value, Database target, byte[] name) {
     place(request, value, target, name);
+    target.setUsage(name, request.db().usage(request.arg(1)));
     request.db().remove(request.arg(1));
   }
 

@@ -1,6 +1,7 @@
 package dev.picket.store.keyspace;
 
 import dev.picket.resp.server.CommandException;
+import java.util.Objects;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
@@ -21,10 +22,12 @@ public final class Database {
   private final Keyspace keyspace;
   private final int index;
   Table table = new Table();
+  private long chargedBytes;
 
   Database(Keyspace keyspace, int index) {
     this.keyspace = keyspace;
     this.index = index;
+    account();
   }
 
   public int index() {
@@ -44,7 +47,27 @@ public final class Database {
     return table.deadlines.averageTtlMillis(keyspace.nowMillis());
   }
 
+  /** What it takes of the heap beside the names and the values. */
+  public long overheadBytes() {
+    return table.overheadBytes();
+  }
+
   public @Nullable Object find(byte[] key) {
+    Entry entry = lookUp(key);
+    if (entry == null) {
+      return null;
+    }
+    use(entry);
+    return entry.value();
+  }
+
+  /** Like {@link #find}, but eviction does not take it for a use of the key. */
+  public @Nullable Object peek(byte[] key) {
+    Entry entry = lookUp(key);
+    return entry == null ? null : entry.value();
+  }
+
+  private @Nullable Entry lookUp(byte[] key) {
     Entry entry = live(key);
     if (keyspace.countingHits) {
       if (entry == null) {
@@ -53,7 +76,7 @@ public final class Database {
         keyspace.hits++;
       }
     }
-    return entry == null ? null : entry.value();
+    return entry;
   }
 
   /** Whether the key is stored, expired or not. */
@@ -73,10 +96,12 @@ public final class Database {
     if (entry == null) {
       return null;
     }
+    use(entry);
     V value = as(entry.value(), type);
     table.preserve(entry);
     if (value.lent) {
-      entry.setValue(value.copy());
+      table.setValue(entry, value.copy());
+      account();
     }
     return type.cast(entry.value());
   }
@@ -104,14 +129,16 @@ public final class Database {
     }
     Entry entry = live(key);
     if (entry == null) {
-      table.add(key, value);
+      table.add(key, value).setUsage(keyspace.usage.fresh());
     } else {
       table.preserve(entry);
-      entry.setValue(value);
+      use(entry);
+      table.setValue(entry, value);
       if (!keepExpiry) {
         entry.setExpiry(NEVER, table.deadlines);
       }
     }
+    account();
     keyspace.observer.changed(this, key);
   }
 
@@ -121,7 +148,7 @@ public final class Database {
     if (entry == null) {
       return false;
     }
-    table.remove(entry);
+    drop(entry);
     keyspace.observer.changed(this, key);
     return true;
   }
@@ -138,6 +165,7 @@ public final class Database {
     if (entry != null) {
       table.preserve(entry);
       entry.setExpiry(atMillis, table.deadlines);
+      account();
       keyspace.observer.changed(this, key);
     }
   }
@@ -149,6 +177,7 @@ public final class Database {
   void replaceTable(Table replacement) {
     Table old = table;
     table = replacement;
+    account();
     keyspace.observer.replaced(this, key -> old.entries.find(key) != null);
   }
 
@@ -185,6 +214,69 @@ public final class Database {
     return true;
   }
 
+  /** What the key takes of the heap with its value, or 0 if it is not stored. */
+  public long heapBytes(byte[] key) {
+    Entry entry = table.entries.find(key);
+    return entry == null ? 0 : Table.heapBytesOf(entry);
+  }
+
+  /** The key's stamp for {@link Usage}, or {@link Usage#NONE} if it is not stored. */
+  public int usage(byte[] key) {
+    Entry entry = table.entries.find(key);
+    return entry == null ? Usage.NONE : entry.usageOr(table.arrival);
+  }
+
+  public void setUsage(byte[] key, int stamp) {
+    Entry entry = table.entries.find(key);
+    if (entry != null && stamp != Usage.NONE) {
+      entry.setUsage(stamp);
+    }
+  }
+
+  /** Any key, or any that has an expiry, whether or not that has passed. There must be one. */
+  public byte[] sample(boolean withExpiry, RandomGenerator random) {
+    return (withExpiry ? table.deadlines.random(random).entry : table.entries.random(random)).key();
+  }
+
+  /** The key with the earliest expiry. There must be one. */
+  public byte[] firstToExpire() {
+    return Objects.requireNonNull(table.deadlines.earliest()).entry.key();
+  }
+
+  /** Like {@link #expiresAtMillis}, but also for a key whose time has passed. */
+  public long storedExpiry(byte[] key) {
+    Entry entry = table.entries.find(key);
+    return entry == null ? NEVER : entry.expiresAtMillis();
+  }
+
+  /** Removes a stored key to make room. */
+  public void evict(byte[] key) {
+    drop(Objects.requireNonNull(table.entries.find(key)));
+    keyspace.observer.evicted(this, key);
+  }
+
+  private void use(Entry entry) {
+    if (keyspace.usage.countsFrequency()) {
+      if (keyspace.lastCounted == entry) {
+        return;
+      }
+      keyspace.lastCounted = entry;
+    }
+    entry.setUsage(keyspace.usage.used(entry.usageOr(table.arrival)));
+  }
+
+  private void drop(Entry entry) {
+    table.remove(entry);
+    account();
+  }
+
+  /** Brings the keyspace's total up to date. It follows every change to the table. */
+  private void account() {
+    long bytes = table.heapBytes();
+    keyspace.heapBytes += bytes - chargedBytes;
+    chargedBytes = bytes;
+  }
+
   private @Nullable Entry live(byte[] key) {
     Entry entry = table.entries.find(key);
     if (entry == null || !hasExpired(entry)) {
@@ -204,7 +296,7 @@ public final class Database {
   }
 
   private void expire(Entry entry) {
-    table.remove(entry);
+    drop(entry);
     keyspace.expiredKeys++;
     keyspace.observer.expired(this, entry.key());
   }

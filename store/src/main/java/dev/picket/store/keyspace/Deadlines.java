@@ -3,6 +3,7 @@ package dev.picket.store.keyspace;
 import dev.picket.store.keyspace.Entry.Deadline;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /** The keys that expire, as a heap with the earliest on top. */
@@ -11,6 +12,10 @@ final class Deadlines {
 
   int size() {
     return heap.size();
+  }
+
+  Deadline random(RandomGenerator random) {
+    return heap.get(random.nextInt(heap.size()));
   }
 
   @Nullable Deadline earliest() {

@@ -2,14 +2,21 @@ package dev.picket.store.keyspace;
 
 /** A key with its value. Only keys that expire pay for a deadline. */
 final class Entry extends Dict.Node {
+  static final long BYTES = Dict.nodeBytes(1, Integer.BYTES);
+  static final int GENERATIONS = 1 << (Integer.SIZE - Usage.BITS);
+
+  private static final int USAGE_MASK = (1 << Usage.BITS) - 1;
+
   /** The value, or the {@link Deadline} that holds it. */
   private Object content;
 
-  /** The last snapshot that has this key, or that began before the key existed. */
-  int generation;
+  /** The generation and the usage stamp share an int, which keeps an entry at 32 bytes. */
+  private int marks = USAGE_MASK;
 
   /** When an entry expires, and its place among the {@link Deadlines}. */
   static final class Deadline {
+    static final long BYTES = Footprint.object(2, Long.BYTES + Integer.BYTES);
+
     final Entry entry;
     private Object value;
     long atMillis;
@@ -24,7 +31,25 @@ final class Entry extends Dict.Node {
   Entry(byte[] key, Object value, int generation) {
     super(key);
     this.content = value;
-    this.generation = generation;
+    setGeneration(generation);
+  }
+
+  /** The last snapshot that has this key, or that began before the key existed. */
+  int generation() {
+    return marks >>> Usage.BITS;
+  }
+
+  void setGeneration(int generation) {
+    marks = (generation << Usage.BITS) | (marks & USAGE_MASK);
+  }
+
+  /** A stamp of {@link Usage}, or else the given one. */
+  int usageOr(int unstamped) {
+    return (marks & USAGE_MASK) == USAGE_MASK ? unstamped : marks & USAGE_MASK;
+  }
+
+  void setUsage(int stamp) {
+    marks = (marks & ~USAGE_MASK) | stamp;
   }
 
   Object value() {

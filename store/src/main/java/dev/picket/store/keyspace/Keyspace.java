@@ -6,6 +6,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.function.LongSupplier;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** All the databases. It belongs to the loop. */
 public final class Keyspace {
@@ -17,6 +18,9 @@ public final class Keyspace {
     /** The key was removed because its time had passed. */
     void expired(Database database, byte[] key);
 
+    /** The key was removed to make room. No command is running. */
+    void evicted(Database database, byte[] key);
+
     /** A command has put other keys in place of all that the database had. */
     void replaced(Database database, Predicate<byte[]> hadKey);
   }
@@ -24,11 +28,17 @@ public final class Keyspace {
   private final List<Database> databases = new ArrayList<>();
   private final LongSupplier wallClockMillis;
   final Observer observer;
+  final Usage usage = new Usage();
   Expiring expiring = Expiring.DELETE;
   boolean countingHits;
   long hits;
   long misses;
   long expiredKeys;
+  long heapBytes;
+
+  /** So that a command which reads a key and then writes it counts as one use. */
+  @Nullable Entry lastCounted;
+
   private long nowMillis;
   private boolean snapshotting;
 
@@ -69,6 +79,7 @@ public final class Keyspace {
   public void beginCommand(Expiring expiring, boolean reads) {
     this.expiring = expiring;
     this.countingHits = reads;
+    lastCounted = null;
   }
 
   /** Whether a key given this expiry should be deleted instead. Replays leave that to a DEL. */
@@ -85,7 +96,9 @@ public final class Keyspace {
   /** Puts loaded data, one table for each database, in place of all that there is. */
   public void replaceAll(List<Table> tables) {
     for (Database database : databases) {
-      database.replaceTable(tables.get(database.index()));
+      Table table = tables.get(database.index());
+      table.arrival = usage.fresh();
+      database.replaceTable(table);
     }
   }
 
@@ -101,6 +114,15 @@ public final class Keyspace {
     snapshotting = true;
     return new Snapshot(
         databases.stream().map(database -> database.table).toList(), () -> snapshotting = false);
+  }
+
+  /** What the data takes of the heap, without the old values that a snapshot holds. */
+  public long heapBytes() {
+    return heapBytes;
+  }
+
+  public Usage usage() {
+    return usage;
   }
 
   public long hits() {

@@ -76,7 +76,7 @@ public final class Snapshot {
       items.add(part.items.remove());
     }
     if (walked && part.items.isEmpty()) {
-      parts.remove().table.endSnapshot();
+      parts.remove().table.endSnapshot(true);
       walked = false;
     }
     return new Slice(part.database, part.keys, part.expiring, items);
@@ -89,7 +89,7 @@ public final class Snapshot {
   public void close() {
     if (!closed) {
       closed = true;
-      parts.forEach(part -> part.table.endSnapshot());
+      parts.forEach(part -> part.table.endSnapshot(false));
       parts.clear();
       onClose.run();
     }

@@ -10,6 +10,9 @@ public abstract class Value {
   /** Set while a snapshot needs this object as it is. A write then goes to a copy. */
   volatile boolean lent;
 
+  /** What its table counts for it, in unsigned words of 8 bytes, or 0 before it is stored. */
+  int chargedWords;
+
   /** What TYPE answers. */
   public abstract String type();
 

@@ -149,7 +149,7 @@ public final class Replication {
       if (history.hasBacklog() || acknowledgements.isRequired()) {
         replicas.flushSoon();
       }
-    } else if (write && !replaying && isReadOnly()) {
+    } else if (write && !replaying && isReadOnly() && engine.isInCommand()) {
       // A transaction has both written and demoted this server, so the stream lacks that write.
       spoilHistory();
     }

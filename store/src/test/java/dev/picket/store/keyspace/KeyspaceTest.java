@@ -33,6 +33,9 @@ class KeyspaceTest {
             }
 
             @Override
+            public void evicted(Database database, byte[] key) {}
+
+            @Override
             public void replaced(Database database, Predicate<byte[]> hadKey) {}
           });
   private final Database db = keyspace.database(0);

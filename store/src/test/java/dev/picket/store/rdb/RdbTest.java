@@ -236,6 +236,9 @@ class RdbTest {
             () -> 1,
             new Keyspace.Observer() {
               @Override
+              public void evicted(Database database, byte[] key) {}
+
+              @Override
               public void changed(Database database, byte[] key) {}
 
               @Override
