@@ -18,6 +18,8 @@ import org.jspecify.annotations.Nullable;
  * one is due, then the commit, then a {@link Turn}. It works on one failover at a time.
  */
 final class Driver {
+  private static final int MAX_OPERATOR_RETRIES = 4;
+
   /** How a bid ended. */
   enum Outcome {
     /** Nothing was committed and no server was changed. */
@@ -142,6 +144,7 @@ final class Driver {
     private Journal journal;
     private @Nullable MasterRecord found;
     private boolean triedTheLogTwice;
+    private int timesOvertaken;
 
     private Bid(Journal journal, boolean byOperator) {
       this.journal = journal;
@@ -250,10 +253,23 @@ final class Driver {
             switch (result) {
               case WRITTEN -> drive(attempt, deadline);
               case UNKNOWN -> onNoMajority.run();
-              case OVERTAKEN ->
-                  withdraw(attempt.turn() == 0 ? Outcome.NOT_ELECTED : Outcome.NOT_STARTED);
+              case OVERTAKEN -> overtaken(attempt);
             }
           });
+    }
+
+    /**
+     * An operator has been told OK, and the record may only have moved as its watchers gathered.
+     */
+    private void overtaken(Attempt attempt) {
+      if (byOperator && isCurrent() && ++timesOvertaken <= MAX_OPERATOR_RETRIES) {
+        Plan plan = new Plan(attempt.kind(), attempt.favourite());
+        links.sleep(
+            Limits.backOff(timesOvertaken, Limits.step(watch)),
+            () -> chooseJournal(() -> start(plan, () -> true)));
+      } else {
+        withdraw(attempt.turn() == 0 ? Outcome.NOT_ELECTED : Outcome.NOT_STARTED);
+      }
     }
 
     /** Whether the master is still the one that the bid began with. */

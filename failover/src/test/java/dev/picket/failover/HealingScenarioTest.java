@@ -287,6 +287,25 @@ class HealingScenarioTest {
   }
 
   @Test
+  void anOperatorsFailoverSurvivesTheWatchersGatheringOnOneRecord() {
+    for (int seed = 0; seed < 60; seed++) {
+      build(seed, 3, 0, settings -> {});
+      fleet.start();
+      fleet.pickets.forEach(node -> node.supervisor.remove(node.watch()));
+      world.run(3_000);
+      fleet.pickets.forEach(node -> node.monitor(first.address));
+      PicketNode asked = fleet.pickets.get(0);
+      while (asked.watch().peers().size() < 2) {
+        world.run(1);
+      }
+      world.run(seed % 20);
+      List<String> replies = asked.requestFailover(FailoverRequest.Mode.PLAIN, null);
+      replaceFirst();
+      assertThat(replies).containsExactly("OK");
+    }
+  }
+
+  @Test
   void aPausedMasterIsNeitherAdoptedNorPromoted() {
     start();
     fleet.pickets.get(0).pause(20_000);

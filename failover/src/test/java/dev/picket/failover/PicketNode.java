@@ -100,6 +100,10 @@ final class PicketNode extends SentinelNode implements Output, Resolver {
   /** {@code SENTINEL REMOVE}, then {@code SENTINEL MONITOR}. */
   void monitorAfresh(Address master) {
     supervisor.remove(watch);
+    monitor(master);
+  }
+
+  void monitor(Address master) {
     watch = supervisor.add(MASTER, master, watch.settings());
     invariants.forgets(this);
     save(saved -> {});

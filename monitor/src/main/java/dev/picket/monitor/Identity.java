@@ -55,7 +55,9 @@ final class Identity {
   }
 
   private boolean isFromOurFleet(Hello hello) {
-    return hello.senderId().equals(watch.context().myId())
+    Server named = hello.masterName().equals(watch.name()) ? watch.server(hello.master()) : null;
+    return (named != null && named.isIdentified() && named.kinship() == Kinship.MEMBER)
+        || hello.senderId().equals(watch.context().myId())
         || watch.monitor().peerAddresses().containsKey(hello.senderId());
   }
 
@@ -207,6 +209,9 @@ final class Identity {
   }
 
   private boolean hasMajorityInTouch() {
-    return 1 + watch.peers().stream().filter(Peer::isResponsive).count() >= watch.majority();
+    // A peer from the saved state counts as responsive at first, though it may be long gone.
+    long since = Math.max(1, watch.context().now() - 3 * watch.context().timings().publishPeriod);
+    return 1 + watch.peers().stream().filter(peer -> peer.saidHelloSince(since)).count()
+        >= watch.majority();
   }
 }

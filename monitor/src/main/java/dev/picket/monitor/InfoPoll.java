@@ -2,7 +2,6 @@ package dev.picket.monitor;
 
 import dev.picket.resp.link.Reply;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicBoolean;
 
 /** Decides when one server is asked for INFO, and asks. */
 final class InfoPoll {
@@ -97,10 +96,11 @@ final class InfoPoll {
       task.run();
       return;
     }
-    AtomicBoolean ran = new AtomicBoolean();
+    boolean[] ran = {false};
     Runnable once =
         () -> {
-          if (!ran.getAndSet(true)) {
+          if (!ran[0]) {
+            ran[0] = true;
             task.run();
           }
         };
