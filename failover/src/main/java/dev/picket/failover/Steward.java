@@ -87,7 +87,8 @@ final class Steward {
       noticeChanges();
       driver.review();
       fence.review(log.attempt() != null);
-      if (!driver.isBusy()) {
+      // An operator's failover may be waiting for this sentinel to be listed in a record.
+      if (!driver.isBusy() || log.committed() == null) {
         log.doChores(this::review);
       }
       if (!watch.isSwitching() && !watch.monitor().isTilted()) {
