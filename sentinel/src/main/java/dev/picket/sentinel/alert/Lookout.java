@@ -81,11 +81,13 @@ final class Lookout {
 
   private static boolean isLongOutOfSync(Watch watch, Server replica) {
     ServerInfo info = replica.info();
+    // Just after a switch, every replica has long followed what is now the wrong address.
+    long masterAge = watch.context().now() - watch.masterSince();
     return info != null
         && !replica.isInSync()
         && !replica.isDown()
         && watch.isHealthy()
-        && replica.upstreamAgeMillis() > 1000 * OUT_OF_SYNC_SECONDS
+        && Math.min(replica.upstreamAgeMillis(), masterAge) > 1000 * OUT_OF_SYNC_SECONDS
         && (!replica.followsMaster()
             || info.linkDownSeconds() > OUT_OF_SYNC_SECONDS
             || (info.linkDownSeconds() < 0 && info.uptimeSeconds() > OUT_OF_SYNC_SECONDS));
