@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.picket.tests.fixture.Fleet;
 import dev.picket.tests.fixture.Group;
 import dev.picket.tests.fixture.Sentinel;
+import dev.picket.tests.fixture.Server;
 import dev.picket.tests.fixture.Wait;
 import dev.picket.tests.raft.Members.Change;
 import java.io.IOException;
@@ -61,7 +62,7 @@ class ComingAndGoingIT {
   void aMajorityForgetsTheSilentButAMinorityNeedsAReset() {
     fleet.useRelay();
     Group group = fleet.group("mymaster", 1).start();
-    Members members = new Members(fleet, group, 5);
+    Members members = new Members(fleet, group, 5, "down-after-milliseconds 2500");
     List<Sentinel> minority = members.all().subList(0, 2);
     List<Sentinel> majority = members.all().subList(2, 5);
     members
@@ -69,13 +70,16 @@ class ComingAndGoingIT {
         .forEach(m -> m.call("SENTINEL", "CONFIG", "SET", "forget-after-milliseconds", 3000));
 
     // The minority has the replica and a quorum, and lacks only the majority.
-    fleet.isolate(minority.get(0), minority.get(1), group.replica(0));
+    // On a busy machine, five sentinels that start at once may have failed the master over.
+    Server replica =
+        fleet.awaitSettled(group).equals(group.master()) ? group.replica(0) : group.master();
+    fleet.isolate(minority.get(0), minority.get(1), replica);
     Members.awaitWhole(fleet, group, majority);
     minority.forEach(cut -> Wait.until("ODOWN", () -> cut.info().get("master0").contains("odown")));
     Wait.throughout(
         Duration.ofSeconds(3),
         () -> {
-          assertThat(group.replica(0).isMaster()).isFalse();
+          assertThat(replica.isMaster()).isFalse();
           for (Sentinel cut : minority) {
             assertThat(cut.info())
                 .containsEntry("raft_members", "5")
@@ -91,7 +95,7 @@ class ComingAndGoingIT {
     fleet.awaitLeader(minority);
     minority.get(1).call("SENTINEL", "RESET", "*");
     Members.awaitWhole(fleet, group, minority);
-    var master = fleet.awaitSettled(group);
+    Server master = fleet.awaitSettled(group);
     master.kill();
     fleet.awaitFailover(group, master);
   }
