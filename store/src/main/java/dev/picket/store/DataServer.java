@@ -22,6 +22,7 @@ import dev.picket.store.engine.Engine;
 import dev.picket.store.hash.HashCommands;
 import dev.picket.store.keys.KeyCommands;
 import dev.picket.store.list.ListCommands;
+import dev.picket.store.observe.Observation;
 import dev.picket.store.persistence.Persistence;
 import dev.picket.store.replication.Replication;
 import dev.picket.store.set.SetCommands;
@@ -79,6 +80,7 @@ final class DataServer {
     SetCommands.addTo(commands, settings.compact);
     ZSetCommands.addTo(commands, settings.compact);
     SortCommands.addTo(commands);
+    Observation.addTo(engine, settings.observe);
     UnsupportedCommands.addTo(engine);
   }
 

@@ -4,6 +4,7 @@ import dev.picket.store.collection.CompactSettings;
 import dev.picket.store.config.ProcessSettings;
 import dev.picket.store.config.Setting;
 import dev.picket.store.config.Settings;
+import dev.picket.store.observe.ObserveSettings;
 import dev.picket.store.persistence.PersistenceSettings;
 import dev.picket.store.replication.ReplicationSettings;
 
@@ -15,6 +16,7 @@ public final class StoreSettings {
   final CompactSettings compact = new CompactSettings(all);
   final PersistenceSettings persistence = new PersistenceSettings(all);
   final ReplicationSettings replication = new ReplicationSettings(all, all.server());
+  final ObserveSettings observe = new ObserveSettings(all);
 
   StoreSettings() {
     all.complete();

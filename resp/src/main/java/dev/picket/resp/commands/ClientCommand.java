@@ -45,10 +45,7 @@ final class ClientCommand {
                 .help("ON|OFF", "Drop this connection last when memory is short."),
             admin("unblock", -3, call -> unblock(call, unblocker))
                 .help("<id> [TIMEOUT|ERROR]", "Release a client from a blocking command."),
-            open(
-                    "tracking",
-                    -3,
-                    unblocker == null ? ClientTracking::tracking : ClientTracking::refuse)
+            open("tracking", -3, ClientTracking::tracking)
                 .help(
                     "ON|OFF [REDIRECT <id>] [BCAST] [PREFIX <prefix> ...] [OPTIN|OPTOUT] [NOLOOP]",
                     "Set up client-side caching of keys."),

@@ -18,14 +18,6 @@ final class ClientTracking {
 
   private ClientTracking() {}
 
-  /** Where there are keys, a client that was never told of changes would serve stale data. */
-  static void refuse(Call call) {
-    if (ClientCommand.choice(call, 2, "on", "off")) {
-      throw new CommandException("ERR the Picket store does not support client-side caching");
-    }
-    call.reply().ok();
-  }
-
   static void tracking(Call call) {
     long redirect = 0;
     Set<String> switches = new HashSet<>();
@@ -60,7 +52,7 @@ final class ClientTracking {
           mode == Mode.BCAST
               ? merge(old == null ? List.of() : old.prefixes(), prefixes)
               : List.of();
-      next = new Tracking(mode, redirect, switches.contains("noloop"), all, false);
+      next = new Tracking(mode, redirect, switches.contains("noloop"), all, false, false);
     }
     call.client().setTracking(next);
     call.reply().ok();
@@ -158,6 +150,9 @@ final class ClientTracking {
     }
     if (tracking != null && tracking.noLoop()) {
       flags.add("noloop");
+    }
+    if (tracking != null && tracking.brokenRedirect()) {
+      flags.add("broken_redirect");
     }
     call.reply().map(3).bulk("flags").set(flags.size());
     flags.forEach(call.reply()::bulk);

@@ -37,6 +37,7 @@ public final class Client {
   boolean peer;
   boolean noEvict;
   boolean master;
+  boolean monitor;
   @Nullable Downstream downstream;
   Replies replies = Replies.ON;
   @Nullable Command lastCommand;
@@ -130,7 +131,30 @@ public final class Client {
     name = "";
     noEvict = false;
     replies = Replies.ON;
-    tracking = null;
+    stopListening();
+  }
+
+  /** Ends its MONITOR and its tracking. */
+  void stopListening() {
+    setTracking(null);
+    monitor = false;
+    server.clients().monitors.remove(this);
+  }
+
+  /** Returns false if it is a monitor already, or a replica. */
+  public boolean becomeMonitor() {
+    monitor = downstream == null;
+    return monitor && server.clients().monitors.add(this);
+  }
+
+  /** How MONITOR names it. */
+  public String monitorLabel() {
+    return connection.endpoints().unix() ? "unix:" + address().replaceFirst(":0$", "") : address();
+  }
+
+  /** Sends a message after the replies so far. That may disconnect clients that are slow. */
+  public void push(byte[] encoded) {
+    connection.push(encoded);
   }
 
   public boolean resp3() {
@@ -173,7 +197,13 @@ public final class Client {
     return tracking;
   }
 
+  /** While tracking stays on, prefixes may only be added. */
   public void setTracking(@Nullable Tracking tracking) {
+    if (tracking != null) {
+      server.clients().trackers().add(this, tracking);
+    } else if (this.tracking != null) {
+      server.clients().trackers().remove(this, this.tracking);
+    }
     this.tracking = tracking;
   }
 
@@ -251,12 +281,13 @@ public final class Client {
   }
 
   private String flags() {
-    StringBuilder flags = new StringBuilder(master ? "M" : downstream != null ? "S" : "");
+    StringBuilder flags =
+        new StringBuilder(master ? "M" : monitor ? "O" : downstream != null ? "S" : "");
     flags
         .append(subscriptions() > 0 ? "P" : "")
         .append(attachment == null ? "" : attachment.flags());
     flags.append(connection.isBlocked() ? "b" : "");
-    flags.append(tracking == null ? "" : tracking.mode() == Tracking.Mode.BCAST ? "tB" : "t");
+    flags.append(tracking == null ? "" : tracking.flags());
     flags.append(connection.endpoints().unix() ? "U" : "").append(noEvict ? "e" : "");
     return flags.isEmpty() ? "N" : flags.toString();
   }

@@ -15,9 +15,12 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The connected clients, and the limits on all of them together.
@@ -40,11 +43,14 @@ public final class Clients {
       Comparator.comparingInt((Client c) -> c.peer || c.noEvict ? 2 : c.isAuthenticated() ? 1 : 0)
           .thenComparingLong(client -> -client.connection().chargedBytes());
 
+  final Set<Client> monitors = new LinkedHashSet<>();
+  private final Trackers trackers = new Trackers();
   private final Server server;
   private final ServerOptions options;
   private final long budgetBytes;
   private final long room;
   private final Map<Long, Client> byId = new LinkedHashMap<>();
+  private @Nullable Client master;
   private long lastId;
   private long connectionBytes;
   private long bufferBytes;
@@ -110,6 +116,7 @@ public final class Clients {
     Connection connection = new Connection(server, channel, Endpoints.of(channel), ++lastId);
     Client client = connection.client();
     client.master = true;
+    master = client;
     client.peer = true;
     byId.put(lastId, client);
     channel.closeFuture().addListener(closed -> connection.release());
@@ -132,6 +139,28 @@ public final class Clients {
 
   void remove(Client client) {
     byId.remove(client.id());
+    client.stopListening();
+    if (client == master) {
+      master = null;
+    }
+  }
+
+  /** The link to this server's master, while it is up. */
+  public @Nullable Client master() {
+    return master;
+  }
+
+  public boolean hasMonitors() {
+    return !monitors.isEmpty();
+  }
+
+  /** A copy. */
+  public List<Client> monitors() {
+    return List.copyOf(monitors);
+  }
+
+  public Trackers trackers() {
+    return trackers;
   }
 
   void charge(long changeBytes) {
@@ -230,7 +259,8 @@ public final class Clients {
 
   ServerOptions.OutputLimit outputLimit(Client client) {
     return switch (client.kind()) {
-      case NORMAL, MASTER -> options.normalOutput;
+      // Like a subscriber, a monitor is sent more whether or not it reads.
+      case NORMAL, MASTER -> client.monitor ? options.pubsubOutput : options.normalOutput;
       case PUBSUB -> options.pubsubOutput;
       case REPLICA -> options.replicaOutput;
     };

@@ -240,6 +240,10 @@ public final class Command implements Guarded {
     return has(Flag.WRITE) || has(Flag.MAY_REPLICATE);
   }
 
+  public boolean runsScript() {
+    return has(Flag.SKIP_MONITOR);
+  }
+
   public Handler handler() {
     return handler;
   }

@@ -236,7 +236,12 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
         stuck && (closing || inputEnded || (isBacklogFull() && !outbox.isHeld()))
             ? stuckSeconds + 1
             : 0;
-    boolean mayIdle = client.peer || client.subscriptions() > 0 || isBlocked() || outbox.isHeld();
+    boolean mayIdle =
+        client.peer
+            || client.monitor
+            || client.subscriptions() > 0
+            || isBlocked()
+            || outbox.isHeld();
     if (stuckSeconds >= MAX_STUCK_SECONDS) {
       drop("it does not read its replies");
     } else if (idleLimitMillis > 0

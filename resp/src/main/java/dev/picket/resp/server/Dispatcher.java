@@ -23,7 +23,6 @@ final class Dispatcher {
     int start = out.size();
     long errorsBefore = out.errors();
     Client.Replies before = client.replies;
-    Tracking tracking = client.tracking();
     Command command = server.commands().find(request);
     client.lastCommand = command;
     Service service = server.service();
@@ -61,9 +60,7 @@ final class Dispatcher {
     if (before != Client.Replies.ON || client.replies != Client.Replies.ON) {
       silence(client, before, command, out, start);
     }
-    if (tracking != null && tracking.caching()) {
-      expireCaching(client, command);
-    }
+    expireCaching(client, command);
     return true;
   }
 
@@ -105,6 +102,9 @@ final class Dispatcher {
               + "': only (P|S)SUBSCRIBE / (P|S)UNSUBSCRIBE"
               + " / PING / QUIT / RESET are allowed in this context");
     }
+    if (client.monitor && (command.mayReplicate() || command.has(Flag.READONLY))) {
+      throw new CommandException("ERR Replica can't interact with the keyspace");
+    }
   }
 
   void checkPermission(Client client, Command command, byte[][] request, boolean queued) {
@@ -114,9 +114,13 @@ final class Dispatcher {
     }
   }
 
-  private CommandException deny(Client client, User.Denial denial, boolean queued) {
+  private static boolean isInTransaction(Client client) {
     Service.Attachment attachment = client.attachment();
-    boolean inTransaction = queued || (attachment != null && attachment.queuedCommands() >= 0);
+    return attachment != null && attachment.queuedCommands() >= 0;
+  }
+
+  private CommandException deny(Client client, User.Denial denial, boolean queued) {
+    boolean inTransaction = queued || isInTransaction(client);
     long now = server.loop().nowMillis();
     server
         .acl()
@@ -177,9 +181,13 @@ final class Dispatcher {
     }
   }
 
+  /** CLIENT CACHING lasts over other CLIENT commands, and to the end of a transaction. */
   private static void expireCaching(Client client, @Nullable Command command) {
     Tracking tracking = client.tracking();
-    if (tracking != null && (command == null || !command.fullName().equals("client|caching"))) {
+    if (tracking != null
+        && tracking.caching()
+        && !isInTransaction(client)
+        && (command == null || !command.fullName().startsWith("client|"))) {
       client.setTracking(tracking.withCaching(false));
     }
   }

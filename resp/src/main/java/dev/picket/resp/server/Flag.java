@@ -16,6 +16,8 @@ public enum Flag {
   BLOCKING(true),
   LOADING(true),
   STALE(true),
+  /** Runs a script, which MONITOR shows before its commands and not in the usual place. */
+  SKIP_MONITOR(true),
   /** Puts the command in {@code @fast} instead of {@code @slow}. */
   FAST(true),
   /** Runs before authentication and whatever the ACL says. */

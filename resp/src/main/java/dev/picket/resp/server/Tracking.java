@@ -7,9 +7,15 @@ import java.util.List;
  *
  * @param redirect the client that is to hear of invalidated keys, or 0 for this one
  * @param caching whether {@code CLIENT CACHING} applies to the next command
+ * @param brokenRedirect whether an invalidation has found the client to redirect to gone
  */
 public record Tracking(
-    Mode mode, long redirect, boolean noLoop, List<String> prefixes, boolean caching) {
+    Mode mode,
+    long redirect,
+    boolean noLoop,
+    List<String> prefixes,
+    boolean caching,
+    boolean brokenRedirect) {
   /** Which keys are tracked. */
   public enum Mode {
     READ_KEYS,
@@ -19,7 +25,16 @@ public record Tracking(
   }
 
   public Tracking withCaching(boolean caching) {
-    return new Tracking(mode, redirect, noLoop, prefixes, caching);
+    return new Tracking(mode, redirect, noLoop, prefixes, caching, brokenRedirect);
+  }
+
+  public Tracking withBrokenRedirect() {
+    return new Tracking(mode, redirect, noLoop, prefixes, caching, true);
+  }
+
+  /** Its letters for CLIENT LIST. */
+  String flags() {
+    return "t" + (brokenRedirect ? "R" : "") + (mode == Mode.BCAST ? "B" : "");
   }
 
   long heldBytes() {

@@ -37,6 +37,14 @@ public final class Settings {
         String::valueOf);
   }
 
+  public Setting<Long> number(String name, long initial, long min) {
+    return custom(
+        name,
+        initial,
+        (words, line) -> Directives.number(single(words, line), min, Long.MAX_VALUE, line),
+        String::valueOf);
+  }
+
   public Setting<Long> bytes(String name, long initial) {
     return custom(
         name,
@@ -66,7 +74,7 @@ public final class Settings {
         label);
   }
 
-  static String single(List<String> words, ConfigLine line) throws ConfigException {
+  public static String single(List<String> words, ConfigLine line) throws ConfigException {
     if (words.size() != 1) {
       throw line.error("wrong number of arguments");
     }
@@ -115,6 +123,15 @@ public final class Settings {
       }
     }
     return null;
+  }
+
+  public boolean isKnown(String name) {
+    return find(name) != null;
+  }
+
+  /** Whether the value of a known setting must not be shown. */
+  public boolean isSecret(String name) {
+    return get(name).secret;
   }
 
   Setting<?> get(String name) {

@@ -47,6 +47,7 @@ public final class Engine implements Service {
   private boolean outOfMemory;
   private int commandDepth;
   boolean activeExpiry = true;
+  private Onlooker onlooker = new Onlooker() {};
   private boolean replica;
   private boolean loading;
   private boolean ranWrite;
@@ -89,6 +90,10 @@ public final class Engine implements Service {
   /** Whether a command, a transaction or a script has begun and not ended. */
   public boolean isInCommand() {
     return commandDepth > 0;
+  }
+
+  public void setOnlooker(Onlooker onlooker) {
+    this.onlooker = onlooker;
   }
 
   public Session session(Client client) {
@@ -213,6 +218,7 @@ public final class Engine implements Service {
             out,
             blockedRequest.call());
     retry.nested = true;
+    retry.resumed = true;
     runWhole(retry, action);
   }
 
@@ -271,6 +277,7 @@ public final class Engine implements Service {
         command.has(Flag.READONLY));
     int database = request.db().index();
     long changesBefore = changes;
+    onlooker.starting(request);
     long start = System.nanoTime();
     try {
       if (handler instanceof Action action) {
@@ -282,12 +289,15 @@ public final class Engine implements Service {
       stats.failed(command, e.getMessage());
       throw e;
     } finally {
+      long nanos = System.nanoTime() - start;
+      keyspace.countReads(false);
       if (writes && changes != changesBefore && !request.propagated) {
         feed.add(new Effect(database, request.words(), true));
       }
       if (call != null || !loading) {
-        stats.ran(command, System.nanoTime() - start);
+        stats.ran(command, nanos);
       }
+      onlooker.finished(request, nanos);
     }
   }
 
@@ -353,24 +363,39 @@ public final class Engine implements Service {
 
   private final class Changes implements Keyspace.Observer {
     @Override
+    public void added(Database database, byte[] key) {
+      keyEvents.announce(KeyEvent.NEW, database, key);
+    }
+
+    @Override
+    public void missed(Database database, byte[] key) {
+      keyEvents.announce(KeyEvent.KEYMISS, database, key);
+    }
+
+    @Override
     public void changed(Database database, byte[] key) {
       changes++;
       watches.touch(database, key);
       blocked.signal(database, key);
+      onlooker.changed(key);
     }
 
     @Override
     public void expired(Database database, byte[] key) {
-      watches.touch(database, key);
-      feed.add(new Effect(database.index(), new byte[][] {DEL, key}, true));
-      keyEvents.announce(KeyEvent.EXPIRED, database, key);
+      dropped(KeyEvent.EXPIRED, database, key);
     }
 
     @Override
     public void evicted(Database database, byte[] key) {
+      dropped(KeyEvent.EVICTED, database, key);
+      feed.flush();
+    }
+
+    private void dropped(KeyEvent why, Database database, byte[] key) {
       watches.touch(database, key);
       feed.add(new Effect(database.index(), new byte[][] {DEL, key}, true));
-      feed.flush();
+      onlooker.dropped(key);
+      keyEvents.announce(why, database, key);
     }
 
     @Override
@@ -378,6 +403,7 @@ public final class Engine implements Service {
       changes++;
       watches.touchAll(database, key -> hadKey.test(key) || database.holds(key));
       blocked.signalAll(database);
+      onlooker.replaced();
     }
   }
 }

@@ -28,6 +28,8 @@ public final class Request extends Arguments {
   private final @Nullable Call call;
   boolean propagated;
   boolean nested;
+  boolean resumed;
+  boolean scripted;
 
   Request(Session session, Command command, byte[][] words, RespWriter reply, @Nullable Call call) {
     super(words);
@@ -86,6 +88,14 @@ public final class Request extends Arguments {
     engine().feed().add(new Effect(db().index(), words(), false));
   }
 
+  /**
+   * Sets whether the lookups that follow count as hits and misses, as those of a read-only command
+   * do. A write turns it on for the keys that it reads from.
+   */
+  public void countReads(boolean reads) {
+    keyspace().countReads(reads);
+  }
+
   /** Reports, for keyspace notifications, a change just made to a key of the selected database. */
   public void announce(KeyEvent event, byte[] key) {
     engine().keyEvents().announce(event, db(), key);
@@ -104,6 +114,21 @@ public final class Request extends Arguments {
     } else if (db().remove(key)) {
       announce(KeyEvent.DEL, key);
     }
+  }
+
+  /** False within a transaction or a script. */
+  public boolean isOutermost() {
+    return !nested || resumed;
+  }
+
+  /** Whether it has waited, and now runs for the second time. */
+  public boolean isResumed() {
+    return resumed;
+  }
+
+  /** Whether a script has called it. */
+  public boolean isScripted() {
+    return scripted;
   }
 
   /** False within a transaction or a replay, where a command answers as if its time were up. */

@@ -16,6 +16,7 @@ import dev.picket.store.collection.CompactSettings;
 import dev.picket.store.collection.RandomMembers;
 import dev.picket.store.collection.Replies;
 import dev.picket.store.engine.Action;
+import dev.picket.store.engine.KeyEvent;
 import dev.picket.store.engine.Request;
 import dev.picket.store.keys.Scan;
 import dev.picket.store.string.LongDouble;
@@ -128,6 +129,7 @@ public final class HashCommands {
       added += hash.add(request.arg(i), request.arg(i + 1), settings.limits()) ? 1 : 0;
     }
     request.db().edited(request.arg(1), hash);
+    request.announce(KeyEvent.HSET, request.arg(1));
     return added;
   }
 
@@ -154,6 +156,7 @@ public final class HashCommands {
       throw new CommandException("ERR increment or decrement would overflow");
     }
     store(request, hash, Text.bytes(sum));
+    request.announce(KeyEvent.HINCRBY, request.arg(1));
     request.reply().integer(sum);
   }
 
@@ -169,6 +172,7 @@ public final class HashCommands {
         value == null ? LongDouble.ZERO : LongDouble.parse(value, "ERR hash value is not a float");
     byte[] sum = old.plus(amount);
     store(request, hash, sum);
+    request.announce(KeyEvent.HINCRBYFLOAT, request.arg(1));
     request.propagateAs("HSET", request.arg(1), request.arg(2), sum);
     request.reply().bulk(sum);
   }
@@ -186,6 +190,7 @@ public final class HashCommands {
     }
     if (deleted > 0) {
       request.db().edited(request.arg(1), hash);
+      request.announceRemoval(KeyEvent.HDEL, request.arg(1));
     }
     request.reply().integer(deleted);
   }

@@ -9,6 +9,7 @@ import dev.picket.resp.server.CommandException;
 import dev.picket.resp.server.KeyUse;
 import dev.picket.resp.text.Text;
 import dev.picket.store.engine.Action;
+import dev.picket.store.engine.KeyEvent;
 import dev.picket.store.engine.Request;
 import dev.picket.store.keyspace.Database;
 import java.util.HashSet;
@@ -94,9 +95,11 @@ public final class ExpiryCommands {
     byte[] key = request.arg(1);
     if (request.keyspace().isOver(atMillis)) {
       request.db().remove(key);
+      request.announce(KeyEvent.DEL, key);
       request.propagateAs("DEL", key);
     } else {
       request.db().setExpiry(key, Math.max(0, atMillis));
+      request.announce(KeyEvent.EXPIRE, key);
       request.propagateAs("PEXPIREAT", key, Text.bytes(atMillis));
     }
   }
@@ -108,6 +111,7 @@ public final class ExpiryCommands {
       return false;
     }
     request.db().setExpiry(key, Database.NEVER);
+    request.announce(KeyEvent.PERSIST, key);
     request.propagateAs("PERSIST", key);
     return true;
   }

@@ -12,6 +12,7 @@ import dev.picket.resp.server.CommandTable;
 import dev.picket.resp.server.KeySpec;
 import dev.picket.resp.server.KeyUse;
 import dev.picket.store.engine.Action;
+import dev.picket.store.engine.KeyEvent;
 import dev.picket.store.engine.Request;
 import dev.picket.store.keyspace.Database;
 import dev.picket.store.keyspace.Value;
@@ -97,7 +98,10 @@ public final class KeyCommands {
   private static void delete(Request request) {
     int deleted = 0;
     for (int i = 1; i < request.size(); i++) {
-      deleted += request.db().remove(request.arg(i)) ? 1 : 0;
+      if (request.db().remove(request.arg(i))) {
+        request.announce(KeyEvent.DEL, request.arg(i));
+        deleted++;
+      }
     }
     request.reply().integer(deleted);
   }
@@ -118,7 +122,7 @@ public final class KeyCommands {
   private static void rename(Request request) {
     Object value = existing(request);
     if (!Arrays.equals(request.arg(1), request.arg(2))) {
-      transfer(request, value, request.db(), request.arg(2));
+      rename(request, value);
     }
     request.reply().ok();
   }
@@ -127,9 +131,15 @@ public final class KeyCommands {
     Object value = existing(request);
     boolean free = request.db().find(request.arg(2)) == null;
     if (free) {
-      transfer(request, value, request.db(), request.arg(2));
+      rename(request, value);
     }
     request.reply().integer(free ? 1 : 0);
+  }
+
+  private static void rename(Request request, Object value) {
+    transfer(request, value, request.db(), request.arg(2));
+    request.announce(KeyEvent.RENAME_FROM, request.arg(1));
+    request.announce(KeyEvent.RENAME_TO, request.arg(2));
   }
 
   private static Object existing(Request request) {
@@ -151,6 +161,8 @@ public final class KeyCommands {
       return;
     }
     transfer(request, value, target, request.arg(1));
+    request.announce(KeyEvent.MOVE_FROM, request.arg(1));
+    request.engine().keyEvents().announce(KeyEvent.MOVE_TO, target, request.arg(1));
     request.reply().integer(1);
   }
 
@@ -169,12 +181,15 @@ public final class KeyCommands {
     if (target == request.db() && Arrays.equals(request.arg(1), request.arg(2))) {
       throw new CommandException(SAME_OBJECTS);
     }
+    request.countReads(true);
     Object value = request.db().find(request.arg(1));
+    request.countReads(false);
     if (value == null || (!replace && target.find(request.arg(2)) != null)) {
       request.reply().integer(0);
       return;
     }
     place(request, value instanceof Value own ? own.copy() : value, target, request.arg(2));
+    request.engine().keyEvents().announce(KeyEvent.COPY_TO, target, request.arg(2));
     request.reply().integer(1);
   }
 
@@ -186,6 +201,8 @@ public final class KeyCommands {
 
   /** Stores the value with the expiry of the request's first key. */
   private static void place(Request request, Object value, Database target, byte[] name) {
+    // It counts as a new key even if it replaces one.
+    target.remove(name);
     target.put(name, value);
     target.setExpiry(name, request.db().expiresAtMillis(request.arg(1)));
   }

@@ -72,6 +72,7 @@ public final class Database {
     if (keyspace.countingHits) {
       if (entry == null) {
         keyspace.misses++;
+        keyspace.observer.missed(this, key);
       } else {
         keyspace.hits++;
       }
@@ -130,6 +131,7 @@ public final class Database {
     Entry entry = live(key);
     if (entry == null) {
       table.add(key, value).setUsage(keyspace.usage.fresh());
+      keyspace.observer.added(this, key);
     } else {
       table.preserve(entry);
       use(entry);

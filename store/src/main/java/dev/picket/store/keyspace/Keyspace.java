@@ -12,6 +12,12 @@ import org.jspecify.annotations.Nullable;
 public final class Keyspace {
   /** Hears of changes as they are made. */
   public interface Observer {
+    /** A command has made a key that was not there. {@link #changed} follows. */
+    default void added(Database database, byte[] key) {}
+
+    /** A command has tried to read a key that is not there. */
+    default void missed(Database database, byte[] key) {}
+
     /** A command has set, changed or removed the key. */
     void changed(Database database, byte[] key);
 
@@ -80,6 +86,11 @@ public final class Keyspace {
     this.expiring = expiring;
     this.countingHits = reads;
     lastCounted = null;
+  }
+
+  /** Sets whether the lookups that follow count as hits and misses. */
+  public void countReads(boolean reads) {
+    countingHits = reads;
   }
 
   /** Whether a key given this expiry should be deleted instead. Replays leave that to a DEL. */

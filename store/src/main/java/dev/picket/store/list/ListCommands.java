@@ -14,6 +14,7 @@ import dev.picket.store.collection.Counts;
 import dev.picket.store.collection.Replies;
 import dev.picket.store.collection.Span;
 import dev.picket.store.engine.Action;
+import dev.picket.store.engine.KeyEvent;
 import dev.picket.store.engine.Request;
 import java.util.List;
 import java.util.Objects;
@@ -98,6 +99,7 @@ public final class ListCommands {
       list.push(end, request.arg(i));
     }
     request.db().edited(request.arg(1), list);
+    request.announce(end.pushed, request.arg(1));
     request.reply().integer(list.size());
   }
 
@@ -125,6 +127,7 @@ public final class ListCommands {
     }
     list.insert(pivot.get(0) + shift, request.arg(4));
     request.db().edited(request.arg(1), list);
+    request.announce(KeyEvent.LINSERT, request.arg(1));
     request.reply().integer(list.size());
   }
 
@@ -139,6 +142,7 @@ public final class ListCommands {
     }
     list.set(index, request.arg(3));
     request.db().edited(request.arg(1), list);
+    request.announce(KeyEvent.LSET, request.arg(1));
     request.reply().ok();
   }
 
@@ -162,6 +166,7 @@ public final class ListCommands {
     int removed = list.remove(request.arg(3), count < 0 ? End.RIGHT : End.LEFT, limit);
     if (removed > 0) {
       request.db().edited(request.arg(1), list);
+      request.announceRemoval(KeyEvent.LREM, request.arg(1));
     }
     request.reply().integer(removed);
   }
@@ -170,10 +175,13 @@ public final class ListCommands {
     long first = request.integer(2);
     long last = request.integer(3);
     ListValue list = edit(request);
-    Span kept = Span.ofIndexes(first, last, list.size());
-    list.discard(End.RIGHT, list.size() - kept.to());
-    list.discard(End.LEFT, kept.from());
-    request.db().edited(request.arg(1), list);
+    if (!list.isEmpty()) {
+      Span kept = Span.ofIndexes(first, last, list.size());
+      list.discard(End.RIGHT, list.size() - kept.to());
+      list.discard(End.LEFT, kept.from());
+      request.db().edited(request.arg(1), list);
+      request.announceRemoval(KeyEvent.LTRIM, request.arg(1));
+    }
     request.reply().ok();
   }
 

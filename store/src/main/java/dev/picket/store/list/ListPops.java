@@ -99,6 +99,7 @@ final class ListPops {
     }
     if (count > 0) {
       request.db().edited(key, list);
+      request.announceRemoval(end.popped, key);
     }
   }
 
@@ -144,7 +145,9 @@ final class ListPops {
     byte[] element = source.pop(from);
     target.push(to, element);
     request.db().edited(request.arg(2), target);
+    request.announce(to.pushed, request.arg(2));
     request.db().edited(request.arg(1), source);
+    request.announceRemoval(from.popped, request.arg(1));
     request.reply().bulk(element);
     return true;
   }

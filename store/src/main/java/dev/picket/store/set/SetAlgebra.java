@@ -11,6 +11,7 @@ import dev.picket.resp.server.KeyUse;
 import dev.picket.store.collection.CompactSettings;
 import dev.picket.store.collection.Counts;
 import dev.picket.store.engine.Action;
+import dev.picket.store.engine.KeyEvent;
 import dev.picket.store.engine.Request;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -37,14 +38,17 @@ final class SetAlgebra {
         reader("sinter", this::intersection, "Get the members of all of the sets."),
         reader("sdiff", this::difference, "Get the members of only the first set."),
         storer(
-            "sunionstore", KeyUse.OVERWRITE, this::union, "Store the members of any of the sets."),
+            KeyEvent.SUNIONSTORE,
+            KeyUse.OVERWRITE,
+            this::union,
+            "Store the members of any of the sets."),
         storer(
-            "sinterstore",
+            KeyEvent.SINTERSTORE,
             KeyUse.UPDATE,
             this::intersection,
             "Store the members of all of the sets."),
         storer(
-            "sdiffstore",
+            KeyEvent.SDIFFSTORE,
             KeyUse.OVERWRITE,
             this::difference,
             "Store the members of only the first set."),
@@ -65,17 +69,18 @@ final class SetAlgebra {
         .help("<key> ...", summary);
   }
 
-  private static Command storer(String name, KeyUse target, Operation operation, String summary) {
-    return Action.command(name, -3, request -> store(request, operation))
+  private static Command storer(KeyEvent name, KeyUse target, Operation operation, String summary) {
+    return Action.command(name.label(), -3, request -> store(request, name, operation))
         .flags(WRITE, DENYOOM)
         .key(target)
         .keys(KeySpec.range(2, -1, 1, KeyUse.READ))
         .help("<target> <key> ...", summary);
   }
 
-  private static void store(Request request, Operation operation) {
+  private static void store(Request request, KeyEvent event, Operation operation) {
+    request.countReads(true);
     SetValue result = operation.of(read(request, 2, request.size()));
-    request.db().put(request.arg(1), result);
+    request.storeResult(event, request.arg(1), result);
     request.reply().integer(result.size());
   }
 

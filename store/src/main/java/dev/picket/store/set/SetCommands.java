@@ -17,6 +17,7 @@ import dev.picket.store.collection.CompactSettings;
 import dev.picket.store.collection.Counts;
 import dev.picket.store.collection.RandomMembers;
 import dev.picket.store.engine.Action;
+import dev.picket.store.engine.KeyEvent;
 import dev.picket.store.engine.Request;
 import dev.picket.store.keys.Scan;
 import dev.picket.store.keyspace.Dict;
@@ -46,7 +47,7 @@ public final class SetCommands {
             .flags(WRITE, DENYOOM, FAST)
             .key(KeyUse.INSERT)
             .help("<key> <member> ...", "Add members, and count the new ones."),
-        Action.command("srem", -3, request -> change(request, SetValue::remove))
+        Action.command("srem", -3, request -> change(request, KeyEvent.SREM, SetValue::remove))
             .flags(WRITE, FAST)
             .key(KeyUse.DELETE)
             .help("<key> <member> ...", "Remove members."),
@@ -92,11 +93,12 @@ public final class SetCommands {
   }
 
   private void add(Request request) {
-    change(request, (set, member) -> set.add(member, settings.limits()));
+    change(request, KeyEvent.SADD, (set, member) -> set.add(member, settings.limits()));
   }
 
   /** Answers with the number of members for which the change had an effect. */
-  private static void change(Request request, BiPredicate<SetValue, byte[]> change) {
+  private static void change(
+      Request request, KeyEvent event, BiPredicate<SetValue, byte[]> change) {
     SetValue set = edit(request, 1);
     int changed = 0;
     for (int i = 2; i < request.size(); i++) {
@@ -104,6 +106,7 @@ public final class SetCommands {
     }
     if (changed > 0) {
       request.db().edited(request.arg(1), set);
+      request.announceRemoval(event, request.arg(1));
     }
     request.reply().integer(changed);
   }
@@ -116,8 +119,10 @@ public final class SetCommands {
     if (found && source != target) {
       source.remove(member);
       request.db().edited(request.arg(1), source);
+      request.announceRemoval(KeyEvent.SREM, request.arg(1));
       if (target.add(member, settings.limits())) {
         request.db().edited(request.arg(2), target);
+        request.announce(KeyEvent.SADD, request.arg(2));
       }
     }
     request.reply().integer(found ? 1 : 0);
@@ -139,6 +144,7 @@ public final class SetCommands {
     byte[] member = set.random(request.random()).key();
     set.remove(member);
     request.db().edited(request.arg(1), set);
+    request.announceRemoval(KeyEvent.SPOP, request.arg(1));
     request.propagateAs("SREM", request.arg(1), member);
     request.reply().bulk(member);
   }
@@ -150,6 +156,7 @@ public final class SetCommands {
     } else if (count >= set.size()) {
       reply(request, set);
       request.db().remove(request.arg(1));
+      request.announceRemoval(KeyEvent.SPOP, request.arg(1));
       request.propagateAs("DEL", request.arg(1));
     } else {
       List<byte[]> members =
@@ -157,6 +164,7 @@ public final class SetCommands {
       members.forEach(request.reply().set(members.size())::bulk);
       members.forEach(set::remove);
       request.db().edited(request.arg(1), set);
+      request.announce(KeyEvent.SPOP, request.arg(1));
       Batches.propagate(request, "SREM", request.arg(1), members);
     }
   }

@@ -17,6 +17,7 @@ import dev.picket.store.collection.Doubles;
 import dev.picket.store.collection.Replies;
 import dev.picket.store.collection.Span;
 import dev.picket.store.engine.Action;
+import dev.picket.store.engine.KeyEvent;
 import dev.picket.store.engine.Request;
 import dev.picket.store.keyspace.Database;
 import dev.picket.store.list.ListValue;
@@ -77,6 +78,7 @@ public final class SortCommands {
 
   private static void sort(Request request) {
     SortOptions options = new SortOptions(request);
+    request.countReads(true);
     Object value = request.db().find(request.arg(1));
     if (options.unsorted && options.target != null && value instanceof SetValue) {
       // What is stored must not depend on the order of a table.
@@ -103,12 +105,12 @@ public final class SortCommands {
    * fails if the last float that it read for any command was out of range.
    */
   private static void store(Request request, byte[] target, List<byte[]> items) {
-    if (request.db().remove(target)) {
+    if (request.db().holds(target)) {
       request.propagateAs("DEL", target);
     }
     ListValue list = new ListValue();
     items.forEach(list::add);
-    request.db().put(target, list);
+    request.storeResult(KeyEvent.SORTSTORE, target, list);
     Batches.propagate(request, "RPUSH", target, items);
     request.reply().integer(list.size());
   }

@@ -9,6 +9,7 @@ import dev.picket.resp.server.CommandException;
 import dev.picket.resp.server.KeyUse;
 import dev.picket.resp.text.Text;
 import dev.picket.store.engine.Action;
+import dev.picket.store.engine.KeyEvent;
 import dev.picket.store.engine.Request;
 import dev.picket.store.keyspace.GrowingString;
 import java.util.List;
@@ -56,6 +57,7 @@ final class CounterCommands {
       throw new CommandException("ERR increment or decrement would overflow");
     }
     request.db().edited(request.arg(1), Text.bytes(sum));
+    request.announce(KeyEvent.INCRBY, request.arg(1));
     request.reply().integer(sum);
   }
 
@@ -68,6 +70,7 @@ final class CounterCommands {
             : LongDouble.parse(GrowingString.bytesOf(value), NOT_A_FLOAT);
     byte[] sum = old.plus(LongDouble.parse(request.arg(2), NOT_A_FLOAT));
     request.db().edited(request.arg(1), sum);
+    request.announce(KeyEvent.INCRBYFLOAT, request.arg(1));
     request.propagateAs("SET", request.arg(1), sum, KEEPTTL);
     request.reply().bulk(sum);
   }

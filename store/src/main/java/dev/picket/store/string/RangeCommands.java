@@ -9,6 +9,7 @@ import dev.picket.resp.server.Command;
 import dev.picket.resp.server.CommandException;
 import dev.picket.resp.server.KeyUse;
 import dev.picket.store.engine.Action;
+import dev.picket.store.engine.KeyEvent;
 import dev.picket.store.engine.Request;
 import dev.picket.store.keyspace.GrowingString;
 import java.util.List;
@@ -69,9 +70,11 @@ final class RangeCommands {
       throw new CommandException("ERR offset is out of range");
     }
     int length = length(request);
-    request
-        .reply()
-        .integer(request.arg(3).length == 0 ? length : write(request, offset, request.arg(3)));
+    if (request.arg(3).length > 0) {
+      length = write(request, offset, request.arg(3));
+      request.announce(KeyEvent.SETRANGE, request.arg(1));
+    }
+    request.reply().integer(length);
   }
 
   private static void append(Request request) {
@@ -82,6 +85,7 @@ final class RangeCommands {
     } else {
       request.reply().integer(write(request, GrowingString.lengthOf(value), request.arg(2)));
     }
+    request.announce(KeyEvent.APPEND, request.arg(1));
   }
 
   /** Returns the new length. What the master or the AOF holds was within its limit. */

@@ -14,6 +14,7 @@ import dev.picket.resp.server.KeySpec;
 import dev.picket.resp.server.KeyUse;
 import dev.picket.resp.text.Text;
 import dev.picket.store.engine.Action;
+import dev.picket.store.engine.KeyEvent;
 import dev.picket.store.engine.Request;
 import dev.picket.store.keys.ExpiryCommands;
 import dev.picket.store.keys.TimeForm;
@@ -104,6 +105,7 @@ public final class StringCommands {
 
   /** Returns whether the key exists. */
   private static boolean replyWithValue(Request request) {
+    request.countReads(true);
     Object value = request.db().find(request.arg(1));
     if (value == null) {
       request.reply().nil();
@@ -128,6 +130,7 @@ public final class StringCommands {
   private static void getAndDelete(Request request) {
     if (replyWithValue(request)) {
       request.db().remove(request.arg(1));
+      request.announce(KeyEvent.DEL, request.arg(1));
       request.propagateAs("DEL", request.arg(1));
     }
   }
@@ -146,7 +149,7 @@ public final class StringCommands {
 
   private static void getAndSet(Request request) {
     replyWithValue(request);
-    request.db().put(request.arg(1), request.arg(2));
+    put(request, request.arg(1), request.arg(2));
     request.propagateAs("SET", request.arg(1), request.arg(2));
   }
 
@@ -174,8 +177,9 @@ public final class StringCommands {
       store(request, request.arg(2), atMillis);
     } else if (options.ttlKeyword) {
       request.db().edited(request.arg(1), request.arg(2));
+      request.announce(KeyEvent.SET, request.arg(1));
     } else {
-      request.db().put(request.arg(1), request.arg(2));
+      put(request, request.arg(1), request.arg(2));
     }
   }
 
@@ -185,8 +189,9 @@ public final class StringCommands {
   }
 
   private static void store(Request request, byte[] value, long expiresAtMillis) {
-    request.db().put(request.arg(1), value);
+    put(request, request.arg(1), value);
     request.db().setExpiry(request.arg(1), expiresAtMillis);
+    request.announce(KeyEvent.EXPIRE, request.arg(1));
     request.propagateAs("SET", request.arg(1), value, PXAT, Text.bytes(expiresAtMillis));
   }
 
@@ -216,7 +221,12 @@ public final class StringCommands {
 
   private static void putPairs(Request request) {
     for (int i = 1; i < request.size(); i += 2) {
-      request.db().put(request.arg(i), request.arg(i + 1));
+      put(request, request.arg(i), request.arg(i + 1));
     }
+  }
+
+  private static void put(Request request, byte[] key, byte[] value) {
+    request.db().put(key, value);
+    request.announce(KeyEvent.SET, key);
   }
 }

@@ -3,6 +3,7 @@ package dev.picket.store.zset;
 import dev.picket.resp.server.CommandException;
 import dev.picket.store.collection.CompactLimits;
 import dev.picket.store.collection.Doubles;
+import dev.picket.store.engine.KeyEvent;
 import dev.picket.store.engine.Request;
 
 /** One ZADD or ZINCRBY. */
@@ -79,6 +80,7 @@ final class Addition {
     }
     if (changed > 0) {
       request.db().edited(request.arg(1), zset);
+      request.announce(increments ? KeyEvent.ZINCR : KeyEvent.ZADD, request.arg(1));
     }
     if (increments) {
       ZSetCommands.replyScore(request.reply(), score);

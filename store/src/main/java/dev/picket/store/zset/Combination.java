@@ -13,6 +13,7 @@ import dev.picket.store.collection.CompactSettings;
 import dev.picket.store.collection.Counts;
 import dev.picket.store.collection.Doubles;
 import dev.picket.store.engine.Action;
+import dev.picket.store.engine.KeyEvent;
 import dev.picket.store.engine.Request;
 import dev.picket.store.keyspace.Dict;
 import java.util.ArrayList;
@@ -52,11 +53,11 @@ final class Combination {
             .help(WEIGHTED + " [WITHSCORES]", "Get the members of all of the keys."),
         reader("zdiff", Operation.DIFFERENCE)
             .help(KEYS + " [WITHSCORES]", "Get the members of only the first key."),
-        storer("zunionstore", Operation.UNION, settings)
+        storer(KeyEvent.ZUNIONSTORE, Operation.UNION, settings)
             .help("<target> " + WEIGHTED, "Store the members of any of the keys."),
-        storer("zinterstore", Operation.INTERSECTION, settings)
+        storer(KeyEvent.ZINTERSTORE, Operation.INTERSECTION, settings)
             .help("<target> " + WEIGHTED, "Store the members of all of the keys."),
-        storer("zdiffstore", Operation.DIFFERENCE, settings)
+        storer(KeyEvent.ZDIFFSTORE, Operation.DIFFERENCE, settings)
             .help("<target> " + KEYS, "Store the members of only the first key."),
         Action.command("zintercard", -3, Combination::count)
             .flags(READONLY)
@@ -70,8 +71,9 @@ final class Combination {
         .keys(KeySpec.counted(1, KeyUse.READ));
   }
 
-  private static Command storer(String name, Operation operation, CompactSettings settings) {
-    return Action.command(name, -4, request -> store(request, operation, settings.limits()))
+  private static Command storer(KeyEvent name, Operation operation, CompactSettings settings) {
+    return Action.command(
+            name.label(), -4, request -> store(request, name, operation, settings.limits()))
         .flags(WRITE, DENYOOM)
         .key(KeyUse.OVERWRITE)
         .keys(KeySpec.counted(2, KeyUse.READ));
@@ -85,9 +87,11 @@ final class Combination {
     result.forEach(scored -> writer.accept(scored.key(), scored.score));
   }
 
-  private static void store(Request request, Operation operation, CompactLimits limits) {
+  private static void store(
+      Request request, KeyEvent event, Operation operation, CompactLimits limits) {
+    request.countReads(true);
     List<Scored> result = new Combination(request, operation, Output.STORE).ranked();
-    request.db().put(request.arg(1), ZSetValue.ofRanked(result, limits));
+    request.storeResult(event, request.arg(1), ZSetValue.ofRanked(result, limits));
     request.reply().integer(result.size());
   }
 

@@ -16,6 +16,7 @@ import dev.picket.store.collection.Doubles;
 import dev.picket.store.collection.RandomMembers;
 import dev.picket.store.collection.Replies;
 import dev.picket.store.engine.Action;
+import dev.picket.store.engine.KeyEvent;
 import dev.picket.store.engine.Request;
 import dev.picket.store.keys.Scan;
 import java.util.List;
@@ -103,6 +104,7 @@ public final class ZSetCommands {
     }
     if (removed > 0) {
       request.db().edited(request.arg(1), zset);
+      request.announceRemoval(KeyEvent.ZREM, request.arg(1));
     }
     request.reply().integer(removed);
   }

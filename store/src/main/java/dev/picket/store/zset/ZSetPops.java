@@ -14,6 +14,7 @@ import dev.picket.resp.text.Text;
 import dev.picket.store.collection.Counts;
 import dev.picket.store.collection.Pops;
 import dev.picket.store.engine.Action;
+import dev.picket.store.engine.KeyEvent;
 import dev.picket.store.engine.Request;
 import java.util.List;
 import java.util.function.ObjDoubleConsumer;
@@ -104,6 +105,7 @@ final class ZSetPops {
       zset.forEach(from, from + count, end == End.MAX, writer);
       zset.remove(from, from + count);
       request.db().edited(key, zset);
+      request.announceRemoval(end == End.MIN ? KeyEvent.ZPOPMIN : KeyEvent.ZPOPMAX, key);
     }
   }
 

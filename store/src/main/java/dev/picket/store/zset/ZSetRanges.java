@@ -13,6 +13,7 @@ import dev.picket.store.collection.CompactLimits;
 import dev.picket.store.collection.CompactSettings;
 import dev.picket.store.collection.Span;
 import dev.picket.store.engine.Action;
+import dev.picket.store.engine.KeyEvent;
 import dev.picket.store.engine.Request;
 import java.util.List;
 import java.util.function.Function;
@@ -49,9 +50,12 @@ final class ZSetRanges {
             .help("<target> " + FREE, "Store a range of the members."),
         counter("zcount", RangeKind.SCORE, "Count the members in a range of scores."),
         counter("zlexcount", RangeKind.LEX, "Count members of one score by their bytes."),
-        remover("zremrangebyrank", RangeKind.RANK, "Remove the members in a range of ranks."),
-        remover("zremrangebyscore", RangeKind.SCORE, "Remove the members in a range of scores."),
-        remover("zremrangebylex", RangeKind.LEX, "Remove members of one score by their bytes."));
+        remover(
+            KeyEvent.ZREMRANGEBYRANK, RangeKind.RANK, "Remove the members in a range of ranks."),
+        remover(
+            KeyEvent.ZREMRANGEBYSCORE, RangeKind.SCORE, "Remove the members in a range of scores."),
+        remover(
+            KeyEvent.ZREMRANGEBYLEX, RangeKind.LEX, "Remove members of one score by their bytes."));
   }
 
   private static Command reader(String name, @Nullable RangeKind kind, boolean backwards) {
@@ -68,16 +72,17 @@ final class ZSetRanges {
         .help("<key> <min> <max>", summary);
   }
 
-  private static Command remover(String name, RangeKind kind, String summary) {
-    return Action.command(name, 4, request -> remove(request, kind))
+  private static Command remover(KeyEvent name, RangeKind kind, String summary) {
+    return Action.command(name.label(), 4, request -> remove(request, name, kind))
         .flags(WRITE)
         .key(KeyUse.DELETE)
         .help("<key> <min> <max>", summary);
   }
 
   private static void store(Request request, CompactLimits limits) {
+    request.countReads(true);
     ZSetValue result = new RangeQuery(request, 2, null, false).toValue(limits);
-    request.db().put(request.arg(1), result);
+    request.storeResult(KeyEvent.ZRANGESTORE, request.arg(1), result);
     request.reply().integer(result.size());
   }
 
@@ -87,13 +92,14 @@ final class ZSetRanges {
         .integer(kind.parse(request, 2, 3).apply(ZSetCommands.read(request, 1)).length());
   }
 
-  private static void remove(Request request, RangeKind kind) {
+  private static void remove(Request request, KeyEvent event, RangeKind kind) {
     Function<ZSetValue, Span> range = kind.parse(request, 2, 3);
     ZSetValue zset = ZSetCommands.edit(request, request.arg(1));
     Span ranks = range.apply(zset);
     if (ranks.length() > 0) {
       zset.remove(ranks.from(), ranks.to());
       request.db().edited(request.arg(1), zset);
+      request.announceRemoval(event, request.arg(1));
       if (kind == RangeKind.LEX) {
         // Among unequal scores, what the range finds depends on the shape of the structure.
         request.propagateAs(

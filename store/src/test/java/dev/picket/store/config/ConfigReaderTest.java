@@ -62,7 +62,6 @@ class ConfigReaderTest {
       include absent.conf | absent.conf
       maxmemory 1gb | does not support maxmemory
       cluster-enabled yes | does not support cluster-enabled
-      notify-keyspace-events Ex | does not support notify-keyspace-events
       loadmodule a.so | does not support modules
       sentinel monitor a b 1 2 | not in sentinel mode
       tls-protocols SSLv3 | Invalid tls-protocols
