@@ -22,6 +22,7 @@ import dev.picket.store.engine.Engine;
 import dev.picket.store.hash.HashCommands;
 import dev.picket.store.keys.KeyCommands;
 import dev.picket.store.list.ListCommands;
+import dev.picket.store.migrate.Migration;
 import dev.picket.store.observe.Observation;
 import dev.picket.store.persistence.Persistence;
 import dev.picket.store.replication.Replication;
@@ -74,6 +75,7 @@ final class DataServer {
     commands.add(shutdown.command());
     commands.add(new DebugCommand(process, heap, persistence).command());
     KeyCommands.addTo(commands);
+    commands.add(Migration.command());
     StringCommands.addTo(commands);
     HashCommands.addTo(commands, settings.compact);
     ListCommands.addTo(commands);

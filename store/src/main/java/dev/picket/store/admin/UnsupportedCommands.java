@@ -62,7 +62,7 @@ public final class UnsupportedCommands {
         table,
         lacking("this command"),
         """
-        migrate latency|doctor|graph|histogram|history|latest|reset
+        latency|doctor|graph|histogram|history|latest|reset
         memory|doctor|malloc-stats|purge|stats|usage""");
     // Refused before it is queued, a command spoils its transaction instead of leaving a gap in it.
     engine.addAdmission(

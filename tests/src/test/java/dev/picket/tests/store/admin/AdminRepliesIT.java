@@ -167,6 +167,12 @@ class AdminRepliesIT {
       List<String> uses =
           parts.get(8).items().stream()
               .map(spec -> spec.toString().replaceFirst(".*\\$flags, (.*?]).*", "$1"))
+              // One finder gives all the keys of MIGRATE.
+              .map(
+                  use ->
+                      parts.get(0).text().equals("migrate")
+                          ? use.replaceAll(", \\+(incomplete|variable_flags)", "")
+                          : use)
               .toList();
       found.put(parts.get(0).text(), fixed + uses);
       describe(parts.get(9), found);
