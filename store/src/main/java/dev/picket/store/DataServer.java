@@ -12,6 +12,7 @@ import dev.picket.store.admin.ConnectionCommands;
 import dev.picket.store.admin.DebugCommand;
 import dev.picket.store.admin.HeapGuard;
 import dev.picket.store.admin.InfoCommand;
+import dev.picket.store.admin.MemoryCommand;
 import dev.picket.store.admin.MemoryInfo;
 import dev.picket.store.admin.PubSubCommands;
 import dev.picket.store.admin.Shutdown;
@@ -19,6 +20,7 @@ import dev.picket.store.admin.UnsupportedCommands;
 import dev.picket.store.config.ConfigCommand;
 import dev.picket.store.config.ProcessSettings;
 import dev.picket.store.engine.Engine;
+import dev.picket.store.eviction.Eviction;
 import dev.picket.store.hash.HashCommands;
 import dev.picket.store.keys.KeyCommands;
 import dev.picket.store.list.ListCommands;
@@ -45,6 +47,7 @@ final class DataServer {
 
   private final Server server;
   private final Engine engine;
+  private final Eviction eviction;
   private final Persistence persistence;
   private final Shutdown shutdown;
 
@@ -53,8 +56,9 @@ final class DataServer {
     ProcessSettings process = settings.process;
     server = new Server(loop, log, settings.all.server(), process.dir());
     engine = new Engine(server, settings.databases.get());
-    HeapGuard heap = new HeapGuard(server);
-    new MemoryInfo(engine, heap);
+    eviction = new Eviction(engine, settings.eviction);
+    HeapGuard heap = new HeapGuard(engine, eviction);
+    MemoryInfo memory = new MemoryInfo(engine, heap, eviction, settings.eviction);
     persistence =
         new Persistence(engine, settings.persistence, settings.compact::limits, process::dir);
     Replication replication =
@@ -73,6 +77,7 @@ final class DataServer {
         new ConfigCommand(engine, settings.all, process, configFile, () -> new StoreSettings().all)
             .command());
     commands.add(shutdown.command());
+    commands.add(new MemoryCommand(engine.keyspace(), memory, heap).command());
     commands.add(new DebugCommand(process, heap, persistence).command());
     KeyCommands.addTo(commands);
     commands.add(Migration.command());
@@ -106,6 +111,7 @@ final class DataServer {
     server.bind();
     CompletableFuture<Void> loaded = persistence.load();
     engine.start();
+    eviction.start();
     server.start();
     return loaded;
   }

@@ -36,7 +36,8 @@ public final class StoreLaunch {
         -h, --help       Show this help.
         -v, --version    Show the version.
 
-      The heap may take 70% of the memory. To set another limit: PICKET_JAVA_OPTS=-Xmx4g
+      The heap is sized to suit maxmemory, and without that may take 70% of the memory.
+      To set another limit: PICKET_JAVA_OPTS=-Xmx4g
       """;
 
   private final StoreSettings settings = new StoreSettings();
@@ -72,17 +73,33 @@ public final class StoreLaunch {
     return 1;
   }
 
-  private int start(List<String> arguments)
-      throws ConfigException, IOException, InterruptedException {
+  /** The settings that a start would have, but for those on standard input. */
+  static StoreSettings settingsOf(List<String> arguments) throws ConfigException {
+    StoreLaunch launch = new StoreLaunch();
+    launch.read(arguments, new byte[0]);
+    return launch.settings;
+  }
+
+  private static boolean readsInput(List<String> arguments) {
+    return !arguments.isEmpty() && arguments.get(arguments.size() - 1).equals("-");
+  }
+
+  /** Returns the config file, if there is one. */
+  private @Nullable Path read(List<String> arguments, byte[] input) throws ConfigException {
     boolean hasFile = !arguments.isEmpty() && !arguments.get(0).startsWith("-");
     Path file = hasFile ? Path.of(arguments.get(0)).toAbsolutePath() : null;
-    boolean readsInput = !arguments.isEmpty() && arguments.get(arguments.size() - 1).equals("-");
-    byte[] input = readsInput ? System.in.readNBytes(ConfigText.MAX_FILE_BYTES) : new byte[0];
     reader.read(file == null ? List.of() : ConfigFiles.linesOf(file));
     reader.read(ConfigText.lines("standard input", ConfigText.decode(input)));
-    reader.read(
-        Overrides.parse(
-            arguments.subList(hasFile ? 1 : 0, arguments.size() - (readsInput ? 1 : 0))));
+    int end = arguments.size() - (readsInput(arguments) ? 1 : 0);
+    reader.read(Overrides.parse(arguments.subList(hasFile ? 1 : 0, end)));
+    return file;
+  }
+
+  private int start(List<String> arguments)
+      throws ConfigException, IOException, InterruptedException {
+    byte[] input =
+        readsInput(arguments) ? System.in.readNBytes(ConfigText.MAX_FILE_BYTES) : new byte[0];
+    Path file = read(arguments, input);
     reader.refuseUnsupported();
     ProcessSettings process = settings.process;
     if (Daemon.isDue(process.daemonize.get(), Supervision.detect(process.supervised.get()))) {

@@ -4,6 +4,7 @@ import dev.picket.store.collection.CompactSettings;
 import dev.picket.store.config.ProcessSettings;
 import dev.picket.store.config.Setting;
 import dev.picket.store.config.Settings;
+import dev.picket.store.eviction.EvictionSettings;
 import dev.picket.store.observe.ObserveSettings;
 import dev.picket.store.persistence.PersistenceSettings;
 import dev.picket.store.replication.ReplicationSettings;
@@ -14,6 +15,7 @@ public final class StoreSettings {
   final ProcessSettings process = new ProcessSettings(all);
   final Setting<Integer> databases = all.integer("databases", 16, 1, 65_536).immutable();
   final CompactSettings compact = new CompactSettings(all);
+  final EvictionSettings eviction = new EvictionSettings(all);
   final PersistenceSettings persistence = new PersistenceSettings(all);
   final ReplicationSettings replication = new ReplicationSettings(all, all.server());
   final ObserveSettings observe = new ObserveSettings(all);

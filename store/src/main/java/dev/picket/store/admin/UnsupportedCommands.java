@@ -61,9 +61,7 @@ public final class UnsupportedCommands {
     add(
         table,
         lacking("this command"),
-        """
-        latency|doctor|graph|histogram|history|latest|reset
-        memory|doctor|malloc-stats|purge|stats|usage""");
+        "latency|doctor|graph|histogram|history|latest|reset");
     // Refused before it is queued, a command spoils its transaction instead of leaving a gap in it.
     engine.addAdmission(
         command -> {

@@ -130,7 +130,9 @@ public final class Database {
     }
     Entry entry = live(key);
     if (entry == null) {
-      table.add(key, value).setUsage(keyspace.usage.fresh());
+      entry = table.add(key, value);
+      entry.setUsage(keyspace.usage.fresh());
+      keyspace.lastCounted = entry;
       keyspace.observer.added(this, key);
     } else {
       table.preserve(entry);
@@ -166,6 +168,7 @@ public final class Database {
     Entry entry = live(key);
     if (entry != null) {
       table.preserve(entry);
+      use(entry);
       entry.setExpiry(atMillis, table.deadlines);
       account();
       keyspace.observer.changed(this, key);

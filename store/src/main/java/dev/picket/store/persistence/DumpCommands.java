@@ -8,8 +8,10 @@ import dev.picket.resp.server.KeyUse;
 import dev.picket.resp.text.Text;
 import dev.picket.store.collection.CompactLimits;
 import dev.picket.store.engine.Action;
+import dev.picket.store.engine.KeyEvent;
 import dev.picket.store.engine.Request;
 import dev.picket.store.keyspace.Database;
+import dev.picket.store.keyspace.Usage;
 import dev.picket.store.rdb.Payload;
 import java.util.function.Supplier;
 
@@ -56,13 +58,15 @@ final class DumpCommands {
     }
   }
 
-  private record Options(boolean replace, boolean absolute) {}
+  private record Options(boolean replace, boolean absolute, int stamp) {}
 
-  /** The store keeps no record of a key's use, so IDLETIME and FREQ are only checked. */
+  /** Of IDLETIME and FREQ, only the one that the eviction policy goes by has an effect. */
   private static Options options(Request request) {
     boolean replace = false;
     boolean absolute = false;
     String usage = "";
+    Usage stamps = request.keyspace().usage();
+    int stamp = Usage.NONE;
     int at = 4;
     while (at < request.size()) {
       String option = request.keyword(at++);
@@ -78,14 +82,20 @@ final class DumpCommands {
           if (option.equals("idletime") && number < 0) {
             throw new CommandException("ERR Invalid IDLETIME value, must be >= 0");
           }
-          if (option.equals("freq") && (number < 0 || number > 255)) {
+          if (option.equals("freq") && (number < 0 || number > Usage.MAX_FREQUENCY)) {
             throw new CommandException("ERR Invalid FREQ value, must be >= 0 and <= 255");
+          }
+          if (option.equals("freq") == stamps.countsFrequency()) {
+            stamp =
+                stamps.countsFrequency()
+                    ? stamps.withFrequency((int) number)
+                    : stamps.withIdleSeconds(number);
           }
         }
         default -> throw CommandException.syntax();
       }
     }
-    return new Options(replace, absolute);
+    return new Options(replace, absolute, stamp);
   }
 
   private void restore(Request request) {
@@ -113,6 +123,8 @@ final class DumpCommands {
       if (ttl != 0) {
         db.setExpiry(key, atMillis);
       }
+      db.setUsage(key, options.stamp);
+      request.announce(KeyEvent.RESTORE, key);
       // Redis 7.0 may be a replica, or load the AOF.
       byte[] payload =
           Payload.isNewerThanWritten(request.arg(3))
@@ -121,6 +133,7 @@ final class DumpCommands {
       request.propagateAs(
           "RESTORE", key, Text.bytes(ttl == 0 ? 0 : atMillis), payload, REPLACE, ABSTTL);
     } else if (db.remove(key)) {
+      request.announce(KeyEvent.DEL, key);
       request.propagateAs("DEL", key);
     }
     request.reply().ok();

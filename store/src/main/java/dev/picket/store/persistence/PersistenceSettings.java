@@ -3,6 +3,9 @@ package dev.picket.store.persistence;
 import dev.picket.store.aof.AofFolder;
 import dev.picket.store.config.Setting;
 import dev.picket.store.config.Settings;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -74,5 +77,16 @@ public final class PersistenceSettings {
           return words.get(0);
         },
         text -> text);
+  }
+
+  /** The size of the files that a start in this folder would load. */
+  public long bytesToLoad(Path dir) throws IOException {
+    Path folder = dir.resolve(aofFolderName.get());
+    if (!appendOnly.get() || !Files.isDirectory(folder)) {
+      return dir.resolve(rdbName.get()).toFile().length();
+    }
+    try (Stream<Path> files = Files.list(folder)) {
+      return files.mapToLong(file -> file.toFile().length()).sum();
+    }
   }
 }

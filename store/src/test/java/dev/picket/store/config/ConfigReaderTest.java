@@ -60,7 +60,6 @@ class ConfigReaderTest {
       port | wrong number of arguments
       dir absent | No such file or directory
       include absent.conf | absent.conf
-      maxmemory 1gb | does not support maxmemory
       cluster-enabled yes | does not support cluster-enabled
       loadmodule a.so | does not support modules
       sentinel monitor a b 1 2 | not in sentinel mode

@@ -5,6 +5,7 @@ import dev.picket.resp.config.ConfigException;
 import dev.picket.resp.config.ConfigFiles;
 import dev.picket.resp.config.ConfigLine;
 import dev.picket.resp.config.ConfigText;
+import dev.picket.store.eviction.EvictionSettings;
 import dev.picket.store.persistence.PersistenceSettings;
 import dev.picket.store.replication.ReplicationSettings;
 import java.nio.file.Path;
@@ -15,6 +16,7 @@ record Loaded(Settings settings, ConfigReader reader) {
   static Settings defaults() {
     Settings all = new Settings();
     new ProcessSettings(all);
+    new EvictionSettings(all);
     new PersistenceSettings(all);
     new ReplicationSettings(all, all.server());
     all.complete();

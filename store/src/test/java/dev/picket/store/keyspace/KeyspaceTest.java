@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Random;
 import java.util.function.Predicate;
 import org.junit.jupiter.api.BeforeEach;
@@ -43,6 +44,32 @@ class KeyspaceTest {
   @BeforeEach
   void printSeed() {
     System.out.println("KeyspaceTest seed " + seed);
+  }
+
+  @Test
+  void noRunOfAbandonedSnapshotsHidesAKeyFromTheNext() {
+    db.put(KEY, KEY);
+    for (int abandoned = 0; abandoned <= 3 * Entry.GENERATIONS; abandoned++) {
+      for (int i = 0; i < abandoned; i++) {
+        keyspace.snapshot().close();
+      }
+      Snapshot snapshot = keyspace.snapshot();
+      assertThat(Objects.requireNonNull(snapshot.next()).items()).hasSize(1);
+      snapshot.close();
+    }
+  }
+
+  @Test
+  void loadedKeysAreIdleFromTheirArrival() {
+    Table loaded = new Table();
+    loaded.restore(KEY, KEY, Database.NEVER);
+    keyspace.usage().setClock(600_000);
+    keyspace.replaceAll(List.of(loaded, new Table(), new Table()));
+    keyspace.usage().setClock(660_000);
+    assertThat(db.peek(KEY)).isNotNull();
+    assertThat(keyspace.usage().idleSeconds(db.usage(KEY))).isEqualTo(60);
+    assertThat(db.find(KEY)).isNotNull();
+    assertThat(keyspace.usage().idleSeconds(db.usage(KEY))).isZero();
   }
 
   @Test

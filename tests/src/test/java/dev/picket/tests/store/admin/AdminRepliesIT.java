@@ -142,10 +142,7 @@ class AdminRepliesIT {
     System.out.println("The store lacks: " + lacking);
     assertThat(replies(store, String.join("\n", lacking).replace('|', ' ') + "\n"))
         .hasSameSizeAs(lacking)
-        .allMatch(
-            reply ->
-                reply.matches(
-                    "-ERR .*(does not support|cluster support disabled|Try OBJECT HELP).*"));
+        .allMatch(reply -> reply.matches("-ERR .*(does not support|cluster support disabled).*"));
   }
 
   /** Each command's arity, flags, key positions, categories and what it does with its keys. */
@@ -233,7 +230,6 @@ class AdminRepliesIT {
             replies(
                 store,
                 """
-        CONFIG SET maxmemory 1gb
         XADD stream * a b
         """))
         .isNotEmpty()

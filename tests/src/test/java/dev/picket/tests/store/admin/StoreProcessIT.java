@@ -46,8 +46,10 @@ class StoreProcessIT {
   void aStartThatFailsNamesTheCause() throws IOException {
     Server store = fleet.store();
     assertThat(output(0, "--help")).startsWith("Usage: picket store");
-    assertThat(output(1, store.configFile(), "--maxmemory", "1gb"))
-        .contains("of the command line", "does not support maxmemory");
+    assertThat(output(1, store.configFile(), "--maxmemory", "lots"))
+        .contains("of the command line", "must be a memory value");
+    assertThat(output(1, store.configFile(), "--maxmemory", "1000000gb"))
+        .contains("maxmemory can be at most");
     Files.writeString(store.dir().resolve("dump.rdb"), "not a snapshot");
     assertThat(output(1, store.configFile())).contains("dump.rdb");
   }
