@@ -58,10 +58,7 @@ public final class UnsupportedCommands {
         """
         geoadd geodist geohash geopos georadius georadius_ro georadiusbymember georadiusbymember_ro
         geosearch geosearchstore""");
-    add(
-        table,
-        lacking("this command"),
-        "latency|doctor|graph|histogram|history|latest|reset");
+    add(table, lacking("this command"), "latency|doctor|graph|histogram|history|latest|reset");
     // Refused before it is queued, a command spoils its transaction instead of leaving a gap in it.
     engine.addAdmission(
         command -> {
