@@ -34,6 +34,7 @@ final class Families {
       25 (DEL|UNLINK) {<key>}
       (EXISTS|TOUCH) {<key>}
       20 (TYPE|OBJECT ENCODING) <key>
+      OBJECT FREQ <key>
       3 (RENAME|RENAMENX) <key> <key>
       5 (RENAME|RENAMENX|COPY) (<hash> <hash>|<list> <list>|<set> <set>|<zset> <zset>)
       COPY (<hash> <hash>|<list> <list>|<set> <set>|<zset> <zset>|<string> <key>) [DB <db>] [REPLACE]
