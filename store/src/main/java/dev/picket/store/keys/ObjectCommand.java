@@ -57,6 +57,7 @@ final class ObjectCommand {
             name,
             3,
             request -> {
+              request.countReads(false);
               Object value = request.db().peek(request.arg(2));
               if (value == null) {
                 request.reply().nil();

@@ -119,6 +119,8 @@ final class DumpCommands {
       throw new CommandException("ERR invalid expire time in 'restore' command");
     }
     if (ttl == 0 || !request.keyspace().isOver(atMillis)) {
+      // It counts as a new key even if it replaces one.
+      db.remove(key);
       db.put(key, value);
       if (ttl != 0) {
         db.setExpiry(key, atMillis);

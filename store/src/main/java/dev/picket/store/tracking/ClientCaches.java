@@ -8,6 +8,7 @@ import dev.picket.resp.server.Flag;
 import dev.picket.resp.server.KeySpec;
 import dev.picket.resp.server.Trackers;
 import dev.picket.resp.server.Tracking;
+import dev.picket.resp.text.Text;
 import dev.picket.store.config.Setting;
 import dev.picket.store.engine.Engine;
 import dev.picket.store.engine.Onlooker;
@@ -116,8 +117,17 @@ public final class ClientCaches implements Onlooker {
 
   private void remember(Request request, Client reader) {
     for (KeySpec spec : request.command().keySpecs()) {
-      spec.find(request.words(), (key, use) -> readKeys.add(key, reader.id()));
+      if (!lacksKeys(request, spec)) {
+        spec.find(request.words(), (key, use) -> readKeys.add(key, reader.id()));
+      }
     }
+  }
+
+  /** A command that has fewer keys than it says has read none. */
+  private static boolean lacksKeys(Request request, KeySpec spec) {
+    return spec instanceof KeySpec.Counted counted
+        && Text.parseLong(request.arg(counted.position())).orElse(0)
+            >= request.size() - counted.position();
   }
 
   @Override
