@@ -53,6 +53,9 @@ try {
   await page.getByRole("searchbox").fill("");
   assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= 320), "it fits a phone");
 
+  assert.match(await page.getByRole("status").textContent(), /has not confirmed its role/);
+  assert.doesNotMatch(await page.locator("body").textContent(), /\[object|undefined|NaN/);
+
   console.log("seen");
   await page.getByText("This sentinel does not answer").waitFor();
   assert.deepEqual(surprises, []);

@@ -22,6 +22,7 @@ final class SelfCheck {
   private final Supervisor supervisor;
   private final Monitor monitor;
   private final StatusReader status;
+  private String ownName = "";
   private long stalls;
   private long stalledAt;
   private long unsettledAt;
@@ -35,6 +36,8 @@ final class SelfCheck {
 
   /** Looks again. The other methods answer as of the last look. */
   List<Incident> incidents() {
+    // Read while there are links to read it from.
+    ownName = status.ownName();
     boolean stalled = monitor.tiltCount() > stalls;
     if (stalled) {
       stalls = monitor.tiltCount();
@@ -93,8 +96,8 @@ final class SelfCheck {
                 Kind.NO_MAJORITY,
                 Severity.CRITICAL,
                 null,
-                status.ownName(),
-                "Sentinel " + status.ownName() + " has lost the majority",
+                ownName,
+                "Sentinel " + ownName + " has lost the majority",
                 "It is cut off, or too many sentinels have failed. Unless a majority is left"
                     + " elsewhere, there is no automatic failover.",
                 System.currentTimeMillis() - (now() - outnumberedSince)));
@@ -111,8 +114,8 @@ final class SelfCheck {
                 Kind.MACHINE_FAULT,
                 Severity.WARNING,
                 null,
-                status.ownName(),
-                "The machine of sentinel " + status.ownName() + " has a fault (" + kind + ")",
+                ownName,
+                "The machine of sentinel " + ownName + " has a fault (" + kind + ")",
                 kind + ": " + Text.printable(reason),
                 System.currentTimeMillis()));
   }

@@ -2,14 +2,10 @@ package dev.picket.sentinel.status;
 
 import dev.picket.failover.PauseStatus;
 import dev.picket.failover.Supervisor;
-import dev.picket.monitor.CommandLink;
-import dev.picket.monitor.Instance;
 import dev.picket.monitor.Peer;
-import dev.picket.monitor.SentinelSettings;
 import dev.picket.monitor.Server;
 import dev.picket.monitor.ServerInfo;
 import dev.picket.monitor.Watch;
-import dev.picket.resp.link.Address;
 import dev.picket.resp.text.Text;
 import dev.picket.sentinel.status.Status.Health;
 import dev.picket.sentinel.status.Status.Replica;
@@ -22,7 +18,6 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Judges one master's group. This is the only place that says what it would survive. */
@@ -34,13 +29,16 @@ final class GroupStatus {
   private final Watch watch;
   private final Status.Raft raft;
   private final Set<String> voters;
+  private final String ownAddress;
   private final List<String> problems = new ArrayList<>();
 
-  GroupStatus(Supervisor supervisor, Watch watch, Status.Raft raft, Set<String> voters) {
+  GroupStatus(
+      Supervisor supervisor, Watch watch, Status.Raft raft, Set<String> voters, String ownAddress) {
     this.supervisor = supervisor;
     this.watch = watch;
     this.raft = raft;
     this.voters = voters;
+    this.ownAddress = ownAddress;
   }
 
   Status.Master read() {
@@ -208,7 +206,7 @@ final class GroupStatus {
   private List<Watcher> watchers() {
     String myId = watch.context().myId();
     List<Watcher> all = new ArrayList<>();
-    all.add(new Watcher(myId, ownAddress(watch), true, true, myId.equals(raft.leader()), false));
+    all.add(new Watcher(myId, ownAddress, true, true, myId.equals(raft.leader()), false));
     for (Peer peer : watch.peers()) {
       all.add(
           new Watcher(
@@ -221,21 +219,5 @@ final class GroupStatus {
     }
     all.sort(Comparator.comparing(Watcher::address));
     return List.copyOf(all);
-  }
-
-  /** The address in this sentinel's hellos, which depends on the link that they are sent on. */
-  static String ownAddress(Watch watch) {
-    SentinelSettings own = watch.context().settings();
-    String host = own.announceIp;
-    if (host.isEmpty()) {
-      host =
-          Stream.<Instance>concat(watch.peers().stream(), watch.servers().stream())
-              .map(Instance::link)
-              .filter(CommandLink::isOpen)
-              .map(CommandLink::localIp)
-              .findFirst()
-              .orElse("localhost");
-    }
-    return new Address(host, own.announcedPort()).toString();
   }
 }

@@ -2,18 +2,26 @@ package dev.picket.sentinel.status;
 
 import dev.picket.election.raft.RaftMember;
 import dev.picket.failover.Supervisor;
+import dev.picket.monitor.CommandLink;
+import dev.picket.monitor.Context;
+import dev.picket.monitor.Instance;
+import dev.picket.monitor.SentinelSettings;
 import dev.picket.monitor.Watch;
+import dev.picket.resp.link.Address;
 import dev.picket.resp.text.Text;
 import dev.picket.sentinel.Version;
 import java.util.Collection;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** Takes a {@link Status} of the running sentinel. On the event loop only. */
 public final class StatusReader {
   private final Supervisor supervisor;
   private final RaftMember raft;
   private final Readiness readiness;
+  private String lastLocalIp = "";
 
   public StatusReader(Supervisor supervisor, RaftMember raft) {
     this.supervisor = supervisor;
@@ -44,20 +52,38 @@ public final class StatusReader {
             .toList(),
         group,
         watches.stream()
-            .map(watch -> new GroupStatus(supervisor, watch, group, voters).read())
+            .map(
+                watch ->
+                    new GroupStatus(supervisor, watch, group, voters, ownAddress(watch)).read())
             .toList());
   }
 
   public Status.Master read(Watch watch) {
-    return new GroupStatus(supervisor, watch, raftStatus(), raft.view().voters()).read();
+    return new GroupStatus(supervisor, watch, raftStatus(), raft.view().voters(), ownAddress(watch))
+        .read();
   }
 
-  /** This sentinel's address as its peers know it; its id while it watches nothing. */
+  /** This sentinel's address as its peers know it, or else its id. */
   public String ownName() {
-    return supervisor.monitor().watches().stream()
-        .findFirst()
-        .map(GroupStatus::ownAddress)
-        .orElse(supervisor.monitor().context().myId());
+    Optional<String> address =
+        supervisor.monitor().watches().stream().findFirst().map(this::ownAddress);
+    Context context = supervisor.monitor().context();
+    boolean known = !lastLocalIp.isEmpty() || !context.settings().announceIp.isEmpty();
+    return address.filter(unused -> known).orElse(context.myId());
+  }
+
+  /** As in its hellos, it comes from a link. One that has lost them all keeps the last it saw. */
+  private String ownAddress(Watch watch) {
+    lastLocalIp =
+        Stream.<Instance>concat(watch.peers().stream(), watch.servers().stream())
+            .map(Instance::link)
+            .filter(CommandLink::isOpen)
+            .map(CommandLink::localIp)
+            .findFirst()
+            .orElse(lastLocalIp);
+    SentinelSettings own = watch.context().settings();
+    String host = own.announceIp.isEmpty() ? lastLocalIp : own.announceIp;
+    return new Address(host.isEmpty() ? "localhost" : host, own.announcedPort()).toString();
   }
 
   private Status.Raft raftStatus() {

@@ -3,7 +3,7 @@
 export function element(tag, classes, ...children) {
   const node = document.createElement(tag);
   if (classes) node.className = classes;
-  node.append(...children.flat().filter((child) => child !== null && child !== false && child !== ""));
+  node.append(...children.flat(Infinity).filter((child) => child !== null && child !== false && child !== ""));
   return node;
 }
 

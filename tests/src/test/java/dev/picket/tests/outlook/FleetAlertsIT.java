@@ -137,7 +137,8 @@ class FleetAlertsIT {
   @Test
   void anAlertOutlivesItsSenderAndTheLastSentinelSpeaksForItself() throws Exception {
     Receiver receiver = fleet.closeLater(new Receiver(null));
-    receiver.answer = 503;
+    // An alert from a slow start, if refused, would hold up the queue.
+    receiver.answer = body -> body.contains("\"event\":\"failover\"") ? 503 : 200;
     Group group = fleet.group("m", 2).start();
     List<Sentinel> sentinels =
         fleet.start(
@@ -167,7 +168,7 @@ class FleetAlertsIT {
             .findFirst()
             .orElseThrow();
     sender.kill();
-    receiver.answer = 200;
+    receiver.answer = body -> 200;
     Wait.until("another sentinel delivers it", () -> !receiver.taken("failover").isEmpty());
     assertThat(receiver.taken("failover"))
         .extracting(post -> post.field("id"))

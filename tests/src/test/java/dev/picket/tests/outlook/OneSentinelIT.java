@@ -50,7 +50,7 @@ class OneSentinelIT {
     SSLContext tls = files.sslOptions().createSslContext();
     Receiver secure = fleet.closeLater(new Receiver(tls));
     Receiver slack = fleet.closeLater(new Receiver(null));
-    slack.answer = 404;
+    slack.answer = body -> 404;
     ServerSocket hung = fleet.closeLater(new ServerSocket(0, 50, InetAddress.getLoopbackAddress()));
     int port = fleet.freePort();
     Sentinel sentinel = fleet.sentinel(PICKET);

@@ -13,6 +13,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.ToIntFunction;
 import javax.net.ssl.SSLContext;
 
 /** A webhook's other end, on loopback. */
@@ -25,7 +26,9 @@ final class Receiver implements AutoCloseable {
 
   private final HttpServer server;
   final List<Post> posts = new CopyOnWriteArrayList<>();
-  volatile int answer = 200;
+
+  /** The status code for a body. */
+  volatile ToIntFunction<String> answer = body -> 200;
 
   /** Speaks HTTPS if there is a context. */
   Receiver(SSLContext tls) throws IOException {
@@ -40,8 +43,8 @@ final class Receiver implements AutoCloseable {
 
   private void take(HttpExchange exchange) throws IOException {
     try (exchange) {
-      int code = answer;
       String body = new String(exchange.getRequestBody().readAllBytes(), UTF_8);
+      int code = answer.applyAsInt(body);
       posts.add(
           new Post(exchange.getRequestURI().getPath(), exchange.getRequestHeaders(), body, code));
       exchange.sendResponseHeaders(code, -1);
