@@ -216,6 +216,76 @@ class HealingScenarioTest {
     assertThat(fleet.pickets).allMatch(node -> node.watch().peers().size() == 2);
   }
 
+  @Test
+  void aNewSentinelDoesNotMakeAStrangerOfAMasterThatHasJustRestarted() {
+    start();
+    fleet.pickets.get(0).requestFailover(FailoverRequest.Mode.PLAIN, null);
+    replaceFirst();
+    world.run(3_000);
+    ModelServer master = fleet.master();
+    master.crash();
+    master.start();
+    // It has learned the epoch from the hellos on the replicas.
+    Hello hello =
+        new Hello(new Address("10.8.8.8", 26379), "new", 1, SentinelNode.MASTER, master.address, 1);
+    master.every(500, () -> master.deliver(List.of("PUBLISH", Hello.CHANNEL, hello.payload())));
+    world.run(10_000);
+
+    assertThat(fleet.events("+stranger")).isEmpty();
+    assertThat(fleet.master()).isEqualTo(master);
+    assertThat(fleet.pickets).allMatch(node -> node.watch().peer("new") != null);
+  }
+
+  @Test
+  void aResetDoesNotMakeAStrangerOfAMasterThatHasJustRestarted() {
+    start();
+    first.crash();
+    first.start();
+    world.run(2_400);
+    fleet.pickets.get(0).reset();
+    world.run(15_000);
+
+    assertThat(fleet.events("+stranger")).isEmpty();
+    assertThat(fleet.pickets).allMatch(node -> node.watch().peers().size() == 2);
+    assertListed(2);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aSentinelPointedAtAReplicaFindsAMasterThatStartsLate(boolean replicaRestarts) {
+    build(1, 3, 0, settings -> {});
+    second.start();
+    third.start();
+    for (int i = 0; i < 3; i++) {
+      fleet.pickets.get(i).configure(fleet.servers.get(i).address, List.of());
+    }
+    fleet.pickets.forEach(Host::start);
+    world.run(10_000);
+    if (replicaRestarts) {
+      second.crash();
+      second.start();
+    }
+    first.start();
+    first.write();
+
+    awaitMaster(first, 30_000);
+    assertThat(fleet.events("+try-failover")).isEmpty();
+  }
+
+  @Test
+  void aSentinelPointedAtAReloadedReplicaFindsAMasterThatStartsAMomentLater() {
+    startServers(1, 0);
+    fleet.servers.forEach(Host::crash);
+    second.start();
+    fleet.pickets.get(0).configure(second.address, List.of());
+    fleet.pickets.get(0).start();
+    world.run(DOWN_AFTER_MILLIS * 3 / 2);
+    first.start();
+
+    awaitMaster(first, 30_000);
+    assertThat(fleet.events("+try-failover")).isEmpty();
+  }
+
   private void sayHellosOfAnotherFleet(ModelServer on, Address master) {
     Hello hello =
         new Hello(new Address("10.8.8.8", 26379), "theirs", 7, SentinelNode.MASTER, master, 7);

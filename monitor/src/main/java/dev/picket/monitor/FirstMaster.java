@@ -16,8 +16,11 @@ final class FirstMaster {
   static @Nullable Address find(Watch watch) {
     Server given = watch.master();
     ServerInfo info = given.liveInfo();
+    boolean blank = watch.pedigree().isBlank();
+    // A replica's history may have been taken on while its master was only late.
+    boolean neverLed = given.identity.wasOurs() && !watch.pedigree().wasMaster(given.address());
     if (watch.configEpoch() > 0
-        || !watch.pedigree().isBlank()
+        || !(blank || neverLed)
         || info == null
         || info.isMaster()
         || given.reportedRoleAgeMillis() <= watch.newsMillis()) {
@@ -31,7 +34,8 @@ final class FirstMaster {
     Address looseEnd = trail.looseEnd();
     Server silent = looseEnd == null ? null : watch.listedOrHidden(looseEnd);
     ServerInfo last = trail.last();
-    if (!trail.isLeaderless()
+    if (!blank
+        || !trail.isLeaderless()
         || last == null
         || (silent != null && !silent.isSilentForDownAfter())) {
       return null;
@@ -42,7 +46,8 @@ final class FirstMaster {
         .map(Server::liveInfo)
         .forEach(
             reading -> {
-              if (reading != null) {
+              // One that is empty and has never synchronised has made its id up.
+              if (reading != null && (reading.keys() > 0 || reading.linkDownSeconds() >= 0)) {
                 watch.pedigree().add(reading.history());
               }
             });

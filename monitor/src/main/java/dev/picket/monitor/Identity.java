@@ -47,10 +47,11 @@ final class Identity {
       return;
     }
     unknownWatchers.add(hello.senderId());
-    // One sentinel at epoch 0 may be a replacement of ours, started from a stale file.
+    // One sentinel may be a newcomer of ours, which has a stale file or has caught up with us.
+    boolean agrees = hello.configEpoch() == watch.configEpoch() && watch.isMaster(hello.master());
     claimed =
         unknownWatchers.size() > 1
-            || hello.configEpoch() > 0
+            || (hello.configEpoch() > 0 && !agrees)
             || !hello.masterName().equals(watch.name());
   }
 
@@ -58,7 +59,7 @@ final class Identity {
     Server named = hello.masterName().equals(watch.name()) ? watch.server(hello.master()) : null;
     return (named != null && named.isIdentified() && named.kinship() == Kinship.MEMBER)
         || hello.senderId().equals(watch.context().myId())
-        || watch.monitor().peerAddresses().containsKey(hello.senderId());
+        || watch.monitor().hasKnown(hello.senderId());
   }
 
   /** Brings the verdict up to date with the latest INFO, and with what others have shown. */

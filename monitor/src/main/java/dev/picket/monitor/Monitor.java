@@ -263,6 +263,11 @@ public final class Monitor {
     return faults;
   }
 
+  /** Whether the sentinel is a peer under any master, or was one lately. */
+  boolean hasKnown(String id) {
+    return peers.hasKnown(id);
+  }
+
   Namesakes namesakes() {
     return namesakes;
   }

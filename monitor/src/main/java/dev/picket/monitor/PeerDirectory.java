@@ -15,12 +15,19 @@ final class PeerDirectory {
   private final Monitor monitor;
   private final Map<String, PeerLink> links = new LinkedHashMap<>();
 
+  /** After {@code SENTINEL RESET}, their hellos must not pass for another deployment's. */
+  private final Recent<String> dropped = new Recent<>(MAX_PEERS_PER_MASTER, List.of());
+
   PeerDirectory(Monitor monitor) {
     this.monitor = monitor;
   }
 
   Collection<PeerLink> links() {
     return links.values();
+  }
+
+  boolean hasKnown(String id) {
+    return links.containsKey(id) || dropped.contains(id);
   }
 
   /** Returns the sender of a hello as a peer of this watch; null if there is no place for it. */
@@ -130,6 +137,7 @@ final class PeerDirectory {
     if (peer.shared.users.isEmpty()) {
       peer.link().retire();
       links.remove(peer.id());
+      dropped.add(peer.id());
     }
   }
 }
