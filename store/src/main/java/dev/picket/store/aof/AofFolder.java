@@ -86,12 +86,13 @@ public final class AofFolder {
     DataFiles.syncFolder(dir);
   }
 
+  /** Whoever made the folder may have been interrupted, or have died, before syncing its name. */
   void create() throws IOException {
     if (!Files.isDirectory(folder())) {
       // A base and its increment are begun on two threads at once.
       Files.createDirectories(folder());
-      DataFiles.syncFolder(dir);
     }
+    DataFiles.syncFolder(dir);
   }
 
   void sync() throws IOException {
