@@ -168,7 +168,10 @@ public final class Engine implements Service {
     try {
       runWhole(request, request.command().handler());
     } finally {
-      blocked.serveReady(this);
+      // An AOF's elements may have been taken long ago, by a command further on in it.
+      if (!loading) {
+        blocked.serveReady(this);
+      }
       feed.flush();
     }
   }

@@ -7,6 +7,8 @@ import dev.picket.tests.fixture.Fleet;
 import dev.picket.tests.fixture.Server;
 import dev.picket.tests.fixture.Wait;
 import java.io.IOException;
+import java.net.Socket;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -150,7 +152,16 @@ class SavingIT {
     store.call("SET", "large", "x".repeat(3 << 20));
     store.call("DEL", "large");
     Map<String, Object> data = Data.of(store);
-    store.call("DEBUG", "LOADAOF");
+    Data.awaitQuietDisk(store);
+    store.call("CONFIG", "SET", "auto-aof-rewrite-percentage", 0);
+    store.call("RPUSH", "queue", "taken long ago");
+    store.call("LPOP", "queue");
+    try (Socket waiter = new Socket(store.realAddress().getHost(), store.port())) {
+      waiter.getOutputStream().write("BLPOP queue 0\r\n".getBytes(StandardCharsets.US_ASCII));
+      Wait.until("it waits", () -> store.infoNumber("blocked_clients") == 1);
+      store.call("DEBUG", "LOADAOF");
+      assertThat(store.infoNumber("blocked_clients")).isOne();
+    }
     assertThat(Data.of(store)).isEqualTo(data);
     store.call("DEBUG", "RELOAD");
     assertThat(Data.of(store)).isEqualTo(data);
