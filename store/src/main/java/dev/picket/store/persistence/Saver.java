@@ -107,11 +107,18 @@ final class Saver {
       return;
     }
     // Behind somebody else's snapshot the wait could be long, and every writer would share it.
-    if (!holdingFlush && (!snapshots.isBusy() || (current != null && current.file != null))) {
+    if (!snapshots.hasOnly(Save.class)) {
+      releaseFlush();
+    } else if (!holdingFlush) {
       holdingFlush = true;
       flushHold.safeUpTo(sequence - 1);
     }
     save();
+  }
+
+  private void releaseFlush() {
+    holdingFlush = false;
+    flushHold.safeUpTo(Long.MAX_VALUE);
   }
 
   void saveIfDue() {
@@ -210,10 +217,9 @@ final class Saver {
         failedAtMillis = loop.nowMillis();
         log.write(Level.WARNING, "Cannot save " + file() + ": " + failure.getMessage());
       }
-      holdingFlush = false;
       List<Outcome> told = List.copyOf(waiters);
       waiters.clear();
-      flushHold.safeUpTo(Long.MAX_VALUE);
+      releaseFlush();
       told.forEach(waiter -> waiter.ended(failure));
     }
   }

@@ -77,6 +77,12 @@ public final class Snapshots {
     return running != null || !waiting.isEmpty();
   }
 
+  /** Whether no job of another kind is running or waiting. */
+  boolean hasOnly(Class<? extends SnapshotJob> kind) {
+    return (running == null || kind.isInstance(running.job))
+        && waiting.stream().allMatch(ticket -> kind.isInstance(ticket.job));
+  }
+
   /** False while the keyspace holds only a part of what is on disk, which must never be saved. */
   boolean dataIsWhole() {
     return dataIsWhole;
