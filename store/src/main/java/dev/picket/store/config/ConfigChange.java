@@ -19,6 +19,7 @@ final class ConfigChange {
   private final Map<Setting<?>, Runnable> undoing = new LinkedHashMap<>();
   private final Map<Setting.Applier, String> due = new LinkedHashMap<>();
   private final List<Setting.Applier> tried = new ArrayList<>();
+  private final List<Runnable> commits = new ArrayList<>();
 
   /** A setting as the client named it, and the value that it asks for. */
   record Pair(Setting<?> setting, String name, String value) {}
@@ -50,6 +51,7 @@ final class ConfigChange {
       undo();
       throw failure(blamed, String.valueOf(e.getMessage()));
     }
+    commits.forEach(Runnable::run);
     // Last, because the passwords that it replaces cannot be put back.
     if (!password.equals(server.acl().requirePass())) {
       server.acl().applyRequirePass();
@@ -66,6 +68,7 @@ final class ConfigChange {
     // Naming the same certificate again is how operators have it read anew.
     if (!setting.text().equals(before) || setting.name().startsWith("tls-")) {
       setting.appliers.forEach(applier -> due.putIfAbsent(applier, pair.name));
+      commits.addAll(setting.commits);
     }
   }
 

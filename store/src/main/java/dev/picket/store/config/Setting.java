@@ -27,6 +27,7 @@ public final class Setting<T> {
 
   final List<String> names = new ArrayList<>();
   final List<Applier> appliers = new ArrayList<>();
+  final List<Runnable> commits = new ArrayList<>();
   boolean immutable;
   boolean secret;
   boolean isProtected;
@@ -89,6 +90,11 @@ public final class Setting<T> {
   /** The applier runs once all the values of a CONFIG SET are in place, and again after an undo. */
   public void onChange(Applier applier) {
     appliers.add(applier);
+  }
+
+  /** For what cannot be undone: it runs only once the whole CONFIG SET has worked. */
+  public void onCommit(Runnable commit) {
+    commits.add(commit);
   }
 
   String name() {

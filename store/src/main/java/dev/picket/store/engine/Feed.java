@@ -78,16 +78,28 @@ public final class Feed {
     pending.add(effect);
   }
 
+  /**
+   * Numbers data that was loaded whole, as a command without effects, so that a write which finds
+   * its work done there is held until that data is safe. Only while loading, or on a replica.
+   */
+  public void loaded() {
+    announce();
+  }
+
   void flush() {
     if (!pending.isEmpty()) {
-      sequence++;
-      try {
-        for (int i = 0; i < sinks.size(); i++) {
-          sinks.get(i).accept(sequence, pending);
-        }
-      } finally {
-        pending.clear();
+      announce();
+    }
+  }
+
+  private void announce() {
+    sequence++;
+    try {
+      for (int i = 0; i < sinks.size(); i++) {
+        sinks.get(i).accept(sequence, pending);
       }
+    } finally {
+      pending.clear();
     }
   }
 

@@ -75,6 +75,7 @@ final class Loader {
 
   void install(Dataset data) {
     engine.keyspace().replaceAll(data.tables());
+    engine.feed().loaded();
     aux = data.aux();
     expiredKeys = engine.isReplica() ? 0 : data.expiredKeys();
     loadedKeys = data.keys() - expiredKeys;

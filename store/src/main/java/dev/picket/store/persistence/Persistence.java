@@ -51,6 +51,9 @@ public final class Persistence {
   private Consumer<Map<String, String>> onLoaded = aux -> {};
   private boolean stopping;
 
+  /** The setting as it is in force. The AOF itself is off until the data has been loaded. */
+  private boolean appendOnly;
+
   /** The files follow {@code dir} when that changes. */
   public Persistence(
       Engine engine,
@@ -70,7 +73,9 @@ public final class Persistence {
     engine.feed().subscribe(this::noticeFlushAll);
     engine.addAdmission(this::admit);
     engine.info().add("Persistence", this::describe);
-    settings.appendOnly.onChange(this::switchAof);
+    appendOnly = settings.appendOnly.get();
+    settings.appendOnly.onChange(this::checkAofSwitch);
+    settings.appendOnly.onCommit(this::switchAof);
     new SaveCommands(snapshots, saver, aof.rewriter()).addTo(engine.server().commands());
     new DumpCommands(settings, limits).addTo(engine.server().commands());
   }
@@ -175,17 +180,18 @@ public final class Persistence {
     aof.rewriter().resetStats();
   }
 
-  private void switchAof() throws ConfigException {
-    if (settings.appendOnly.get() == aof.isOn()) {
-      return;
-    }
-    if (!snapshots.dataIsWhole()) {
+  private void checkAofSwitch() throws ConfigException {
+    if (settings.appendOnly.get() != appendOnly && !snapshots.dataIsWhole()) {
       throw new ConfigException("it cannot be changed while the data is being loaded");
     }
-    if (aof.isOn()) {
-      aof.turnOff();
-    } else {
+  }
+
+  private void switchAof() {
+    appendOnly = settings.appendOnly.get();
+    if (appendOnly) {
       aof.turnOn();
+    } else {
+      aof.turnOff();
     }
   }
 

@@ -100,7 +100,7 @@ final class History {
     spoiledId = "";
     offset = snapshotOffset;
     database = snapshotDatabase;
-    batch.truncate(0);
+    batch = new RespWriter();
     backlog = new StreamBuffer(offset);
     encoder.forgetDatabase();
   }

@@ -68,7 +68,7 @@ public final class Replication {
     engine.feed().subscribe((sequence, effects) -> propagate(effects));
     engine.addAdmission(this::admit);
     acknowledgements.require(settings.minToAck.get());
-    settings.minToAck.onChange(() -> acknowledgements.require(settings.minToAck.get()));
+    settings.minToAck.onCommit(() -> acknowledgements.require(settings.minToAck.get()));
     // The writes just before a pause need their request for acknowledgements while the offset may
     // move.
     server.pause().observe(acknowledgements::closeBatch, () -> loop.execute(this::proceed));
@@ -142,7 +142,7 @@ public final class Replication {
     }
     if (!isReplica()) {
       if (!engine.isLoading()) {
-        history.write(effects);
+        record(effects);
         engine.feed().setStreamOffset(history.offset());
       }
       acknowledgements.fed(write);
@@ -152,6 +152,16 @@ public final class Replication {
     } else if (write && !replaying && isReadOnly()) {
       // A transaction has both written and demoted this server, so the stream lacks that write.
       spoilHistory();
+    }
+  }
+
+  private void record(List<Effect> effects) {
+    try {
+      history.write(effects);
+    } catch (ArithmeticException overTwoGigabytes) {
+      log.write(Level.WARNING, "A command's effects are over 2 GB, so replicas need a full sync");
+      history.startAfresh();
+      replicas.disconnectAll();
     }
   }
 

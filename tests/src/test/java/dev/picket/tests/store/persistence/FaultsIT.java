@@ -9,6 +9,7 @@ import dev.picket.tests.fixture.Wait;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
@@ -38,13 +39,17 @@ class FaultsIT {
     server.runAs(Server.Kind.STORE);
     server.config("save 1 0", "key-load-delay 100000000");
 
-    server.launch();
-    Wait.until("it is loading", () -> server.info().get("loading").equals("1"));
-    assertThatThrownBy(() -> server.call("GET", "a")).hasMessageStartingWith("LOADING ");
-    assertThatThrownBy(() -> server.call("CONFIG", "SET", "appendonly", "yes"))
-        .hasMessageContaining("load");
-    assertThat(server.terminate()).isZero();
-    assertThat(file).hasBinaryContent(sound);
+    for (String appendOnly : List.of("no", "yes")) {
+      server.config("appendonly " + appendOnly);
+      server.launch();
+      Wait.until("it is loading", () -> server.info().get("loading").equals("1"));
+      assertThatThrownBy(() -> server.call("GET", "a")).hasMessageStartingWith("LOADING ");
+      String other = appendOnly.equals("no") ? "yes" : "no";
+      assertThatThrownBy(() -> server.call("CONFIG", "SET", "appendonly", other))
+          .hasMessageContaining("load");
+      assertThat(server.terminate()).isZero();
+      assertThat(file).hasBinaryContent(sound);
+    }
 
     Files.write(file, withStream);
     server.config("key-load-delay 0", "appendonly yes");

@@ -121,6 +121,35 @@ class HeldRepliesIT {
   }
 
   @Test
+  void aWriteThatFindsItsWorkDoneWaitsForDataThatCameInAFullSync() {
+    Server redis = fleet.server();
+    redis.config("repl-diskless-sync-delay 0");
+    redis.start();
+    redis.call("SADD", "set", "member");
+    Data.follow(master, redis);
+    master.call("REPLICAOF", "NO", "ONE");
+    redis.kill();
+
+    Line client = connect().send("SADD set member");
+    client.assertSilent();
+    Line replica = replica(1);
+    Wait.until("it is online", () -> master.info().get("slave0").contains("state=online"));
+    acknowledgeAll(replica);
+    assertThat(client.next()).isEqualTo(":0");
+  }
+
+  @Test
+  void aConfigSetThatFailsReleasesNothing() {
+    Line client = write("k");
+    assertThatThrownBy(
+            () -> master.call("CONFIG", "SET", "min-replicas-to-ack", 0, "maxclients", 1 << 30))
+        .hasMessageContaining("maxclients");
+    client.assertSilent();
+    require(0);
+    assertThat(client.next()).isEqualTo("+OK");
+  }
+
+  @Test
   void aPauseDoesNotKeepBackAcknowledgements() {
     Line replica = replica(1);
     Line client = connect().send("SET k 1", "CLIENT PAUSE 3600000 WRITE");
