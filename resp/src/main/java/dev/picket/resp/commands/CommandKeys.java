@@ -4,6 +4,7 @@ import dev.picket.resp.codec.RespWriter;
 import dev.picket.resp.server.Call;
 import dev.picket.resp.server.Command;
 import dev.picket.resp.server.CommandException;
+import dev.picket.resp.server.Flag;
 import dev.picket.resp.server.KeySpec;
 import dev.picket.resp.server.KeyUse;
 import dev.picket.resp.text.Text;
@@ -93,7 +94,8 @@ final class CommandKeys {
     for (KeySpec spec : command.keySpecs()) {
       if (spec instanceof KeySpec.Counted counted) {
         long count = Text.parseLong(request[counted.position()]).orElse(0);
-        if (count < 1 || count >= request.length - counted.position()) {
+        boolean malformed = count < 1 || count >= request.length - counted.position();
+        if (malformed && !command.has(Flag.NO_MANDATORY_KEYS)) {
           throw new CommandException("ERR Invalid arguments specified for command");
         }
       }

@@ -2,6 +2,7 @@ package dev.picket.resp.net;
 
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
+import io.netty.channel.nio.AbstractNioChannel;
 import io.netty.channel.socket.nio.NioChannelOption;
 import jdk.net.ExtendedSocketOptions;
 
@@ -25,6 +26,17 @@ public final class Sockets {
     channel
         .config()
         .setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPCOUNT), KEEPALIVE_PROBES);
+  }
+
+  /** Does what the loop would if the socket were ready, without blocking if it is not. */
+  public static void pollNow(Channel channel) {
+    AbstractNioChannel.NioUnsafe socket = ((AbstractNioChannel) channel).unsafe();
+    if (channel.isActive()) {
+      socket.forceFlush();
+      if (channel.config().isAutoRead()) {
+        socket.read();
+      }
+    }
   }
 
   /** Closes at once, without waiting for unsent bytes or for TLS to say goodbye. */

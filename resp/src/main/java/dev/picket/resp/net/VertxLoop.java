@@ -10,6 +10,7 @@ import io.vertx.core.VertxOptions;
 import io.vertx.core.file.FileSystemOptions;
 import io.vertx.core.internal.ContextInternal;
 import java.nio.ByteBuffer;
+import java.util.Timer;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
@@ -32,7 +33,7 @@ public final class VertxLoop implements Loop, Executor, AutoCloseable {
   private final Vertx vertx;
   private final EventLoop eventLoop;
   private final Consumer<Throwable> onFailure;
-  private final ByteBuffer readBuffer = ByteBuffer.allocate(READ_BYTES);
+  private ByteBuffer readBuffer = ByteBuffer.allocate(READ_BYTES);
 
   // One arena of 256 KB chunks, and no per-thread caches: only one thread ever allocates.
   private final ByteBufAllocator allocator =
@@ -95,6 +96,17 @@ public final class VertxLoop implements Loop, Executor, AutoCloseable {
     int length = Math.min(received.readableBytes(), READ_BYTES);
     received.readBytes(readBuffer.array(), 0, length);
     return readBuffer.clear().limit(length);
+  }
+
+  /** Lets a task read sockets while its caller is still using what {@link #take} gave. */
+  public void withSpareReadBuffer(Runnable task) {
+    ByteBuffer inUse = readBuffer;
+    readBuffer = ByteBuffer.allocate(READ_BYTES);
+    try {
+      task.run();
+    } finally {
+      readBuffer = inUse;
+    }
   }
 
   @Override

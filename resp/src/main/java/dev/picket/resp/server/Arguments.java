@@ -46,6 +46,16 @@ public class Arguments {
     return texts;
   }
 
+  /** The error for a subcommand whose optional arguments make no sense. */
+  public final CommandException badSubcommandUse() {
+    return new CommandException(
+        "ERR unknown subcommand or wrong number of arguments for '"
+            + text(1)
+            + "'. Try "
+            + Command.upper(text(0))
+            + " HELP.");
+  }
+
   /** A word in lower case. */
   public final String keyword(int index) {
     return Text.lower(text(index));

@@ -7,6 +7,7 @@ public final class Call extends Arguments {
   private final Server server;
   private final Client client;
   private final Command command;
+  private RespWriter reply;
   private boolean nested;
 
   Call(Server server, Client client, Command command, byte[][] words) {
@@ -14,6 +15,7 @@ public final class Call extends Arguments {
     this.server = server;
     this.client = client;
     this.command = command;
+    this.reply = server.replies();
   }
 
   public Server server() {
@@ -28,19 +30,9 @@ public final class Call extends Arguments {
     return command;
   }
 
-  /** The error for a subcommand whose optional arguments make no sense. */
-  public CommandException badSubcommandUse() {
-    return new CommandException(
-        "ERR unknown subcommand or wrong number of arguments for '"
-            + text(1)
-            + "'. Try "
-            + Command.upper(text(0))
-            + " HELP.");
-  }
-
   /** Where the reply goes. It is shared between clients, so it must not be kept. */
   public RespWriter reply() {
-    return server.replies();
+    return reply;
   }
 
   /** Throws the ACL's refusal, if there is one. Rights may have changed since it was queued. */
@@ -62,7 +54,13 @@ public final class Call extends Arguments {
 
   /** The same client's request for another command, as when a transaction runs its queue. */
   public Call with(Command other, byte[][] otherWords) {
+    return with(other, otherWords, reply);
+  }
+
+  /** The same, for a caller that takes the reply itself, as a script does. */
+  public Call with(Command other, byte[][] otherWords, RespWriter out) {
     Call inner = new Call(server, client, other, otherWords);
+    inner.reply = out;
     inner.nested = true;
     return inner;
   }

@@ -173,7 +173,7 @@ public final class Command implements Guarded {
     if (has(Flag.WRITE)) {
       all.add(Category.WRITE);
     }
-    if (has(Flag.READONLY)) {
+    if (has(Flag.READONLY) && !runsScript()) {
       all.add(Category.READ);
     }
     if (has(Flag.BLOCKING)) {

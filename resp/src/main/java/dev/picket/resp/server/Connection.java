@@ -138,11 +138,19 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
   }
 
   private boolean yieldIfOverTime(long startNanos) {
-    if (System.nanoTime() - startNanos > server.clients().timeSliceNanos()) {
+    if (!server.isServingMeanwhile()
+        && System.nanoTime() - startNanos > server.clients().timeSliceNanos()) {
       // A timer, unlike a queued task, lets the loop poll its sockets first.
       resumeAfter(1);
     }
     return resuming;
+  }
+
+  /** See {@link Server#serveClientsMeanwhile}. */
+  void serveNow() {
+    if (!running && !closed && !client.master && client.downstream == null) {
+      Sockets.pollNow(channel);
+    }
   }
 
   void resumeSoon() {

@@ -22,6 +22,7 @@ public enum Flag {
   FAST(true),
   /** Runs before authentication and whatever the ACL says. */
   NO_AUTH(true),
+  NO_MANDATORY_KEYS(true),
   NO_MULTI(true),
   ALLOW_BUSY(true),
   /** Is held back by {@code CLIENT PAUSE WRITE}, as PUBLISH is. */

@@ -201,6 +201,10 @@ final class Listener {
     accepting.add(channel);
   }
 
+  void acceptNow() {
+    accepting.forEach(Sockets::pollNow);
+  }
+
   void close() {
     accepting.forEach(Sockets::abort);
     if (unixPath != null && !unixPath.toFile().delete() && Files.exists(unixPath)) {

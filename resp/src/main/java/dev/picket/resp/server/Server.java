@@ -32,7 +32,6 @@ public final class Server {
   private final @Nullable Tls tls;
   private final @Nullable InetAddress sourceAddress;
   private final CommandTable commands = new CommandTable();
-  private final RespWriter replies = new RespWriter();
   private final PubSub pubSub = new PubSub();
   private final HeldReplies heldReplies = new HeldReplies();
   private final AccessControl acl;
@@ -40,6 +39,8 @@ public final class Server {
   private final Dispatcher dispatcher;
   private final Clients clients;
   private final Listener listener;
+  private RespWriter replies = new RespWriter();
+  private boolean servingMeanwhile;
   private Stats stats = new Stats();
   private Service service = new Service() {};
   private Loop.@Nullable Timer ticker;
@@ -129,6 +130,31 @@ public final class Server {
     ticker = loop.after(TICK_MILLIS, this::tick);
     stats.sample(loop.nowMillis());
     clients.tick();
+  }
+
+  /**
+   * Lets a handler that keeps the loop for long have the other clients answered: takes new ones,
+   * and runs what each has sent. The service must refuse whatever would disturb the handler.
+   * Timers, tasks and the links of replication go on waiting.
+   */
+  public void serveClientsMeanwhile() {
+    RespWriter interrupted = replies;
+    replies = new RespWriter();
+    servingMeanwhile = true;
+    try {
+      loop.withSpareReadBuffer(
+          () -> {
+            listener.acceptNow();
+            clients.all().forEach(client -> client.connection().serveNow());
+          });
+    } finally {
+      servingMeanwhile = false;
+      replies = interrupted;
+    }
+  }
+
+  boolean isServingMeanwhile() {
+    return servingMeanwhile;
   }
 
   /** Stops listening, removes the Unix socket and disconnects everyone. Call it on the loop. */
