@@ -28,6 +28,7 @@ import dev.picket.store.migrate.Migration;
 import dev.picket.store.observe.Observation;
 import dev.picket.store.persistence.Persistence;
 import dev.picket.store.replication.Replication;
+import dev.picket.store.script.Scripting;
 import dev.picket.store.set.SetCommands;
 import dev.picket.store.sort.SortCommands;
 import dev.picket.store.string.StringCommands;
@@ -59,8 +60,14 @@ final class DataServer {
     eviction = new Eviction(engine, settings.eviction);
     HeapGuard heap = new HeapGuard(engine, eviction);
     MemoryInfo memory = new MemoryInfo(engine, heap, eviction, settings.eviction);
+    Scripting scripting = new Scripting(engine, settings.scripts);
     persistence =
-        new Persistence(engine, settings.persistence, settings.compact::limits, process::dir);
+        new Persistence(
+            engine,
+            settings.persistence,
+            settings.compact::limits,
+            scripting.libraries(),
+            process::dir);
     Replication replication =
         new Replication(engine, persistence, settings.replication, process::dir);
     engine.info().onReset(persistence::resetStats);

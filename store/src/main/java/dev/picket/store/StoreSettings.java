@@ -8,6 +8,7 @@ import dev.picket.store.eviction.EvictionSettings;
 import dev.picket.store.observe.ObserveSettings;
 import dev.picket.store.persistence.PersistenceSettings;
 import dev.picket.store.replication.ReplicationSettings;
+import dev.picket.store.script.ScriptSettings;
 
 /** Every setting of the store. Each part declares its own in a class that it is then given. */
 public final class StoreSettings {
@@ -19,6 +20,7 @@ public final class StoreSettings {
   final PersistenceSettings persistence = new PersistenceSettings(all);
   final ReplicationSettings replication = new ReplicationSettings(all, all.server());
   final ObserveSettings observe = new ObserveSettings(all);
+  final ScriptSettings scripts = new ScriptSettings(all);
 
   StoreSettings() {
     all.complete();

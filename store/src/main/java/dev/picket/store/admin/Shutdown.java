@@ -10,6 +10,7 @@ import dev.picket.resp.server.Flag;
 import dev.picket.resp.server.Server;
 import dev.picket.resp.text.Text;
 import dev.picket.store.config.ProcessSettings;
+import dev.picket.store.engine.Busy;
 import dev.picket.store.engine.Engine;
 import dev.picket.store.persistence.Persistence;
 import dev.picket.store.replication.Replication;
@@ -28,6 +29,7 @@ import org.jspecify.annotations.Nullable;
 public final class Shutdown {
   private static final Set<String> OPTIONS = Set.of("save", "nosave", "now", "force", "abort");
 
+  private final Engine engine;
   private final Server server;
   private final ProcessSettings settings;
   private final Persistence persistence;
@@ -45,6 +47,7 @@ public final class Shutdown {
       Engine engine, ProcessSettings settings, Persistence persistence, Replication replication) {
     this.persistence = persistence;
     this.replication = replication;
+    this.engine = engine;
     this.server = engine.server();
     this.settings = settings;
   }
@@ -66,9 +69,18 @@ public final class Shutdown {
         || (options.contains("abort") && options.size() > 1)) {
       throw CommandException.syntax();
     }
+    Busy script = engine.busy();
     if (options.contains("abort")) {
       abort();
       call.reply().ok();
+    } else if (script != null) {
+      if (!options.contains("nosave")) {
+        throw script.refusal();
+      }
+      log("User requested shutdown in the middle of a script, whose writes are dropped...");
+      script.abandon();
+      // The data is half changed, so no snapshot may begin, and there is no carrying on.
+      request(List.of("nosave", "now", "force"), List.of(call.defer()));
     } else {
       log("User requested shutdown...");
       Deferred caller = call.defer();

@@ -43,12 +43,6 @@ public final class UnsupportedCommands {
     add(table, lacking("modules"), "module|list|load|loadex|unload");
     add(
         table,
-        lacking("scripts"),
-        """
-        eval eval_ro evalsha evalsha_ro fcall fcall_ro script|debug|exists|flush|kill|load
-        function|delete|dump|flush|kill|list|load|restore|stats""");
-    add(
-        table,
         lacking("bit operations"),
         "bitcount bitfield bitfield_ro bitop bitpos getbit setbit");
     add(table, lacking("HyperLogLog"), "pfadd pfcount pfdebug pfmerge pfselftest");

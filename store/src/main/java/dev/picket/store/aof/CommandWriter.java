@@ -34,6 +34,11 @@ public final class CommandWriter {
     this.out = out;
   }
 
+  public void writeLibraries(List<byte[]> sources) {
+    sources.forEach(source -> buffer.array(3).bulk("FUNCTION").bulk("LOAD").bulk(source));
+    flush();
+  }
+
   public void write(Snapshot.Slice slice) {
     if (slice.database() != database) {
       database = slice.database();

@@ -34,7 +34,7 @@ public final class CommandStats {
     countError(error);
   }
 
-  void rejected(@Nullable Command command, String error) {
+  public void rejected(@Nullable Command command, String error) {
     if (command != null) {
       of(command).rejected++;
     }

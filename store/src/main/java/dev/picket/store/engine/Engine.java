@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * to the {@link Feed}, its reply is held if they are not safe yet, and blocked clients are served.
  */
 public final class Engine implements Service {
-  private static final byte[] DEL = Text.bytes("DEL");
+  static final byte[] DEL = Text.bytes("DEL");
 
   /** A reason to turn clients' commands away for now, such as being a read-only replica. */
   public interface Admission {
@@ -48,6 +48,7 @@ public final class Engine implements Service {
   private int commandDepth;
   boolean activeExpiry = true;
   private Onlooker onlooker = new Onlooker() {};
+  private @Nullable Busy busy;
   private boolean replica;
   private boolean loading;
   private boolean ranWrite;
@@ -92,6 +93,25 @@ public final class Engine implements Service {
     return commandDepth > 0;
   }
 
+  public @Nullable Busy busy() {
+    return busy;
+  }
+
+  public void setBusy(@Nullable Busy busy) {
+    this.busy = busy;
+  }
+
+  public void refuseIfBusy() {
+    if (busy != null) {
+      throw busy.refusal();
+    }
+  }
+
+  /** Counts a change to what is stored beside the keys. */
+  public void noteChange() {
+    changes++;
+  }
+
   public void setOnlooker(Onlooker onlooker) {
     this.onlooker = onlooker;
   }
@@ -121,6 +141,9 @@ public final class Engine implements Service {
     if (transaction != null && call.command().has(Flag.NO_MULTI)) {
       throw new CommandException("ERR Command not allowed inside a transaction");
     }
+    if (busy != null && !call.command().has(Flag.ALLOW_BUSY)) {
+      throw busy.refusal();
+    }
     if (!isInCommand()) {
       outOfMemory = !makeRoom.getAsBoolean();
       if (outOfMemory && TransactionCommands.needsMemory(call.command(), transaction)) {
@@ -133,7 +156,7 @@ public final class Engine implements Service {
     admit(call.command());
   }
 
-  private void admit(Command command) {
+  void admit(Command command) {
     for (int i = 0; i < admissions.size(); i++) {
       admissions.get(i).check(command);
     }
@@ -144,6 +167,9 @@ public final class Engine implements Service {
 
   @Override
   public boolean mayReplicate(Call call) {
+    if (call.command().handler() instanceof MayWrite script) {
+      return script.mayWrite(call);
+    }
     Transaction transaction = session(call.client()).transaction;
     return call.command().mayReplicate()
         || (transaction != null
@@ -199,6 +225,10 @@ public final class Engine implements Service {
       request.reply().status("QUEUED");
       return;
     }
+    if (busy != null && request.call() != null) {
+      runBesideScript(request);
+      return;
+    }
     keyspace.advanceClock();
     try {
       runWhole(request, request.command().handler());
@@ -208,6 +238,18 @@ public final class Engine implements Service {
         blocked.serveReady(this);
       }
       feed.flush();
+    }
+  }
+
+  /** Leaves the clock, the pending effects and the onlooker to the script that is running. */
+  private void runBesideScript(Request request) {
+    try {
+      handle(request, request.command().handler());
+    } catch (CommandException e) {
+      stats.failed(request.command(), e.getMessage());
+      throw e;
+    } finally {
+      stats.ran(request.command(), 0);
     }
   }
 
@@ -268,7 +310,7 @@ public final class Engine implements Service {
     }
   }
 
-  private void invoke(Request request, Command.Handler handler) {
+  void invoke(Request request, Command.Handler handler) {
     Command command = request.command();
     Call call = request.call();
     boolean writes = command.has(Flag.WRITE);
@@ -283,11 +325,7 @@ public final class Engine implements Service {
     onlooker.starting(request);
     long start = System.nanoTime();
     try {
-      if (handler instanceof Action action) {
-        action.run(request);
-      } else if (call != null) {
-        handler.handle(call);
-      }
+      handle(request, handler);
     } catch (CommandException e) {
       stats.failed(command, e.getMessage());
       throw e;
@@ -301,6 +339,14 @@ public final class Engine implements Service {
         stats.ran(command, nanos);
       }
       onlooker.finished(request, nanos);
+    }
+  }
+
+  private static void handle(Request request, Command.Handler handler) {
+    if (handler instanceof Action action) {
+      action.run(request);
+    } else if (request.call() != null) {
+      handler.handle(request.call());
     }
   }
 

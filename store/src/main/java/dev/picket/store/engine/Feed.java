@@ -42,6 +42,7 @@ public final class Feed {
   private final List<Hold> holds = new ArrayList<>();
   private final List<Effect> pending = new ArrayList<>();
   private long sequence;
+  private boolean abandoned;
   long streamOffset;
   private long safeForAll = Long.MAX_VALUE;
 
@@ -75,7 +76,32 @@ public final class Feed {
   }
 
   void add(Effect effect) {
-    pending.add(effect);
+    if (!abandoned) {
+      pending.add(effect);
+    }
+  }
+
+  int pendingCount() {
+    return pending.size();
+  }
+
+  /** Narrows where the pending effects from this one on go. An expiry still goes everywhere. */
+  @SuppressWarnings("ReferenceEquality") // Only the engine's own deletions have that very array.
+  void restrict(int first, boolean toAof, boolean toReplicas) {
+    List<Effect> latest = pending.subList(first, pending.size());
+    latest.replaceAll(
+        effect ->
+            effect.words()[0] == Engine.DEL
+                ? effect
+                : new Effect(
+                    effect.database(), effect.words(), effect.stored() && toAof, toReplicas));
+    latest.removeIf(effect -> !effect.stored() && !effect.replicated());
+  }
+
+  /** Drops the pending effects and all later ones, for a process that is about to exit. */
+  void abandon() {
+    abandoned = true;
+    pending.clear();
   }
 
   /**

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -18,6 +19,7 @@ import java.util.function.Consumer;
 /** The data of one snapshot, which its job's thread may write out once. */
 public final class Content {
   private final Snapshot snapshot;
+  private final List<byte[]> libraries;
   private final Executor loop;
   private final boolean compress;
   private final boolean checksum;
@@ -27,10 +29,12 @@ public final class Content {
 
   Content(
       Snapshot snapshot,
+      List<byte[]> libraries,
       Executor loop,
       PersistenceSettings settings,
       Map<String, String> description) {
     this.snapshot = snapshot;
+    this.libraries = libraries;
     this.loop = loop;
     this.compress = settings.compression.get();
     this.checksum = settings.checksum.get();
@@ -46,7 +50,9 @@ public final class Content {
     if (asRdb) {
       writeRdb(out, Map.of("aof-base", "1"));
     } else {
-      forEachSlice(new CommandWriter(out)::write);
+      CommandWriter writer = new CommandWriter(out);
+      writer.writeLibraries(libraries);
+      forEachSlice(writer::write);
     }
   }
 
@@ -62,6 +68,7 @@ public final class Content {
     aux.putAll(extra);
     try {
       RdbWriter writer = new RdbWriter(out, compress, aux);
+      writer.writeLibraries(libraries);
       forEachSlice(writer::write);
       writer.finish(checksum);
     } catch (UncheckedIOException e) {

@@ -17,6 +17,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
@@ -75,6 +76,7 @@ final class Loader {
 
   void install(Dataset data) {
     engine.keyspace().replaceAll(data.tables());
+    snapshots.libraries.replaceAll(data.libraries());
     engine.feed().loaded();
     aux = data.aux();
     expiredKeys = engine.isReplica() ? 0 : data.expiredKeys();
@@ -280,6 +282,7 @@ final class Loader {
           () -> {
             snapshots.setDataIsWhole(false);
             engine.keyspace().databases().forEach(Database::clear);
+            snapshots.libraries.replaceAll(List.of());
           });
       stored.read(reader, replay);
       replay.finish();

@@ -12,6 +12,8 @@ import dev.picket.store.engine.Effect;
 import dev.picket.store.engine.Engine;
 import dev.picket.store.rdb.Dataset;
 import dev.picket.store.rdb.RdbReader;
+import dev.picket.store.rdb.RdbWriter;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -59,11 +61,12 @@ public final class Persistence {
       Engine engine,
       PersistenceSettings settings,
       Supplier<CompactLimits> limits,
+      Libraries libraries,
       Supplier<Path> dir) {
     this.engine = engine;
     this.loop = engine.server().loop();
     this.settings = settings;
-    snapshots = new Snapshots(engine, settings);
+    snapshots = new Snapshots(engine, settings, libraries);
     saver = new Saver(engine, settings, snapshots, dir);
     aofFolder = new AofFolder(dir.get(), settings.aofFolderName.get(), settings.aofName.get());
     aofFiles = new AofFiles(aofFolder);
@@ -82,6 +85,15 @@ public final class Persistence {
 
   public Snapshots snapshots() {
     return snapshots;
+  }
+
+  /** An RDB of the function libraries alone. */
+  public byte[] librariesAsRdb() {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    RdbWriter writer = new RdbWriter(bytes, settings.compression.get(), Map.of());
+    writer.writeLibraries(snapshots.libraries.sources());
+    writer.finish(true);
+    return bytes.toByteArray();
   }
 
   /** A reader for one RDB, on any thread, whose progress INFO shows. */

@@ -46,6 +46,7 @@ public final class Snapshots {
     }
   }
 
+  final Libraries libraries;
   private final Keyspace keyspace;
   private final VertxLoop loop;
   private final PersistenceSettings settings;
@@ -54,7 +55,8 @@ public final class Snapshots {
   private @Nullable Ticket running;
   private boolean dataIsWhole;
 
-  Snapshots(Engine engine, PersistenceSettings settings) {
+  Snapshots(Engine engine, PersistenceSettings settings, Libraries libraries) {
+    this.libraries = libraries;
     this.keyspace = engine.keyspace();
     this.loop = engine.server().loop();
     this.settings = settings;
@@ -131,7 +133,8 @@ public final class Snapshots {
     ticket.keys = keyspace.databases().stream().mapToLong(Database::size).sum();
     try {
       ticket.job.began();
-      Content content = new Content(snapshot, loop, settings, description.get());
+      Content content =
+          new Content(snapshot, libraries.sources(), loop, settings, description.get());
       ticket.content = content;
       Work work = ticket.cancelled ? () -> {} : () -> ticket.job.write(content);
       ticket.thread =

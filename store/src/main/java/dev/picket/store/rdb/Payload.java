@@ -6,11 +6,18 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
 
-/** One value as DUMP gives it: its type and RDB encoding, then the RDB version and a checksum. */
+/**
+ * A value as DUMP gives it, or libraries as FUNCTION DUMP does: the RDB encoding, then the RDB
+ * version and a checksum.
+ */
 public final class Payload {
   private static final int FOOTER_BYTES = 10;
   private static final int BUFFER_BYTES = 1024;
+  private static final int LIBRARY_OVERHEAD_BYTES = 64;
 
   private Payload() {}
 
@@ -26,10 +33,22 @@ public final class Payload {
   }
 
   public static byte[] of(Object value, boolean compress) {
+    return sealed(
+        compress,
+        out -> {
+          out.writeByte(ValueWriter.typeOf(value));
+          ValueWriter.write(out, value);
+        });
+  }
+
+  public static byte[] ofLibraries(List<byte[]> sources) {
+    return sealed(true, out -> RdbWriter.writeLibraries(out, sources));
+  }
+
+  private static byte[] sealed(boolean compress, Consumer<Output> content) {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     Output out = new Output(bytes, BUFFER_BYTES, compress);
-    out.writeByte(ValueWriter.typeOf(value));
-    ValueWriter.write(out, value);
+    content.accept(out);
     out.writeLittleEndian(Format.WRITTEN_VERSION, 2);
     out.finish(true);
     return bytes.toByteArray();
@@ -41,6 +60,44 @@ public final class Payload {
    * @param maxExpandedBytes how much its compressed strings may come to
    */
   public static Object parse(byte[] payload, CompactLimits limits, long maxExpandedBytes) {
+    Input in = open(payload, maxExpandedBytes);
+    Object value;
+    try {
+      value = new ValueReader(in, 0, new byte[0], limits).read(in.readByte());
+    } catch (IOException e) {
+      value = null;
+    }
+    if (in.expandableBytes < 0) {
+      throw new CommandException("OOM the payload expands to more than the heap can spare");
+    }
+    if (value == null || in.offset() != in.size()) {
+      throw new CommandException("ERR Bad data format");
+    }
+    return value;
+  }
+
+  /** The sources, or the CommandException with which FUNCTION RESTORE refuses the payload. */
+  public static List<byte[]> parseLibraries(byte[] payload, long maxExpandedBytes) {
+    Input in = open(payload, maxExpandedBytes);
+    List<byte[]> sources = new ArrayList<>();
+    try {
+      while (in.offset() < in.size()) {
+        if (in.readByte() != Format.FUNCTION) {
+          throw new CommandException("ERR given type is not a function");
+        }
+        sources.add(Primitives.readString(in));
+        in.expandableBytes -= LIBRARY_OVERHEAD_BYTES;
+        if (in.expandableBytes < 0) {
+          throw new CommandException("OOM the payload holds more than the heap can spare");
+        }
+      }
+    } catch (IOException e) {
+      throw new CommandException("ERR Failed loading library payload");
+    }
+    return sources;
+  }
+
+  private static Input open(byte[] payload, long maxExpandedBytes) {
     int end = payload.length - FOOTER_BYTES;
 
     if (end < 0
@@ -51,18 +108,6 @@ public final class Payload {
     }
     Input in = Input.of(payload, end, "a payload");
     in.expandableBytes = maxExpandedBytes;
-    Object value;
-    try {
-      value = new ValueReader(in, 0, new byte[0], limits).read(in.readByte());
-    } catch (IOException e) {
-      value = null;
-    }
-    if (in.expandableBytes < 0) {
-      throw new CommandException("OOM the payload expands to more than the heap can spare");
-    }
-    if (value == null || in.offset() != end) {
-      throw new CommandException("ERR Bad data format");
-    }
-    return value;
+    return in;
   }
 }

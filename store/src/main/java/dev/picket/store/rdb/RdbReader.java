@@ -6,6 +6,7 @@ import dev.picket.store.keyspace.Database;
 import dev.picket.store.keyspace.Table;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -75,6 +76,7 @@ public final class RdbReader {
   private Dataset readRecords(Input in) throws IOException {
     List<Table> tables = Stream.generate(Table::new).limit(databases).toList();
     Map<String, String> aux = new HashMap<>();
+    List<byte[]> libraries = new ArrayList<>();
     Table table = tables.get(0);
     long nowMillis = System.currentTimeMillis();
     long expiresAtMillis = Database.NEVER;
@@ -85,7 +87,7 @@ public final class RdbReader {
       int type = in.readByte();
       switch (type) {
         case Format.END -> {
-          return new Dataset(tables, aux, keys, expiredKeys);
+          return new Dataset(tables, libraries, aux, keys, expiredKeys);
         }
         case Format.SELECT -> table = tables.get(readDatabase(in));
         case Format.EXPIRY_MILLIS -> expiresAtMillis = in.readSigned(8);
@@ -97,8 +99,11 @@ public final class RdbReader {
         case Format.SLOT_INFO -> skipNumbers(in, 3);
         case Format.MODULE_AUX ->
             throw in.bad(start, "it holds a module's data, and modules are not supported");
-        case Format.FUNCTION, Format.FUNCTION_PRE_RELEASE ->
-            throw in.bad(start, "it holds a function library, and functions are not supported");
+        case Format.FUNCTION -> libraries.add(Primitives.readString(in));
+        case Format.FUNCTION_PRE_RELEASE ->
+            throw in.bad(
+                start,
+                "it holds functions from a pre-release of Redis 7.0, and such functions are not supported");
         default -> {
           byte[] key = Primitives.readString(in);
           ValueReader reader = new ValueReader(in, start, key, limits);

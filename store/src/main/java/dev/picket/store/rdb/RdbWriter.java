@@ -4,6 +4,7 @@ import dev.picket.resp.text.Text;
 import dev.picket.store.keyspace.Database;
 import dev.picket.store.keyspace.Snapshot;
 import java.io.OutputStream;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 
@@ -26,6 +27,18 @@ public final class RdbWriter {
       out.writeByte(Format.AUX);
       out.writeString(Text.bytes(field.getKey()));
       out.writeString(Text.bytes(field.getValue()));
+    }
+  }
+
+  /** Call it before the first slice. */
+  public void writeLibraries(List<byte[]> sources) {
+    writeLibraries(out, sources);
+  }
+
+  static void writeLibraries(Output out, List<byte[]> sources) {
+    for (byte[] source : sources) {
+      out.writeByte(Format.FUNCTION);
+      out.writeString(source);
     }
   }
 

@@ -3,7 +3,6 @@ package dev.picket.store.replication;
 import dev.picket.resp.log.Level;
 import dev.picket.resp.net.VertxLoop;
 import dev.picket.resp.server.Client;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
@@ -14,10 +13,6 @@ import org.jspecify.annotations.Nullable;
  */
 final class Replicas {
   private static final List<String> PING = List.of("PING");
-
-  /** A snapshot with nothing in it and its checksum turned off. */
-  private static final byte[] EMPTY_SNAPSHOT =
-      HexFormat.of().parseHex("524544495330303130ff0000000000000000");
 
   /**
    * How long a server that has just started leaves replicas their data, whatever the settings say.
@@ -120,10 +115,11 @@ final class Replicas {
     loop.execute(this::startFullSyncIfDue);
   }
 
-  /** Answers a request for functions alone, of which the store has none. */
-  private static void sendNoKeys(ReplicaLink link) {
-    link.send("$" + EMPTY_SNAPSHOT.length + "\r\n");
-    link.sendSnapshot(EMPTY_SNAPSHOT);
+  /** Answers a request for functions alone. */
+  private void sendNoKeys(ReplicaLink link) {
+    byte[] snapshot = replication.persistence.librariesAsRdb();
+    link.send("$" + snapshot.length + "\r\n");
+    link.sendSnapshot(snapshot);
     link.client.closeAfterReplies();
   }
 

@@ -65,7 +65,7 @@ public final class Replication {
     waits = new ReplicaWaits(this);
 
     engine.setReplica(settings.master.get().isPresent());
-    engine.feed().subscribe((sequence, effects) -> propagate(effects));
+    engine.feed().subscribe((sequence, effects) -> propagate(replicated(effects)));
     engine.addAdmission(this::admit);
     acknowledgements.require(settings.minToAck.get());
     settings.minToAck.onCommit(() -> acknowledgements.require(settings.minToAck.get()));
@@ -133,6 +133,15 @@ public final class Replication {
       throw new CommandException(
           "MASTERDOWN Link with MASTER is down and replica-serve-stale-data is set to 'no'.");
     }
+  }
+
+  private static List<Effect> replicated(List<Effect> effects) {
+    for (int i = 0; i < effects.size(); i++) {
+      if (!effects.get(i).replicated()) {
+        return effects.stream().filter(Effect::replicated).toList();
+      }
+    }
+    return effects;
   }
 
   private void propagate(List<Effect> effects) {

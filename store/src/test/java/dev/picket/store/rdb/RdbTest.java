@@ -184,7 +184,7 @@ class RdbTest {
             "offset 9: the key 'k' belongs to a module",
             "f7",
             "modules are not supported",
-            "f5",
+            "f6",
             "functions are not supported",
             "18016b" + "0000000000100000" + "01" + "01" + "0166" + "0176",
             "fields that expire",

@@ -172,6 +172,7 @@ final class Families {
               LISTS,
               SETS,
               SORTED_SETS,
+              Scripts.FORMS,
               SORT)
           .flatMap(String::lines)
           .map(Template::new)

@@ -19,6 +19,7 @@ final class Vocabulary {
     numbers();
     data();
     times();
+    scripts();
   }
 
   private Vocabulary() {}
@@ -29,6 +30,16 @@ final class Vocabulary {
 
   static boolean isKey(String word) {
     return word.contains(":");
+  }
+
+  private static void scripts() {
+    NAMED.put("scripted", form(Scripts.COMMANDS));
+    NAMED.put("caller", words(Scripts.CALLERS.toArray(String[]::new)));
+    NAMED.put("mover", words(Scripts.MOVER));
+    NAMED.put("formatter", words(Scripts.FORMATTER));
+    NAMED.put("searcher", words(Scripts.SEARCHER));
+    NAMED.put("library", words(Scripts.LIBRARY));
+    NAMED.put("lua-pattern", word(Scripts::pattern));
   }
 
   private static void keys() {
