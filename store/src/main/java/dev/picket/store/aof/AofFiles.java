@@ -85,7 +85,6 @@ public final class AofFiles {
     }
     if (last.kind() == Kind.INCREMENT) {
       switchTo(open(folder.path(last)), last);
-
     } else {
       beginListedIncrement();
     }
@@ -117,6 +116,7 @@ public final class AofFiles {
   /** Has appends go to a file that counts only once {@link #adoptRewrite} gives it a base. */
   public void beginUnlistedIncrement() throws IOException {
     close();
+    refuseIfInUse();
     folder.create();
     Files.deleteIfExists(folder.draft("incr"));
     switchTo(open(folder.draft("incr")), null);
@@ -125,6 +125,9 @@ public final class AofFiles {
   /** Puts the drafted base, and the increment if one is open, in place of all other files. */
   public void adoptRewrite(boolean baseIsRdb) throws IOException {
     sync();
+    if (listed == null) {
+      refuseIfInUse();
+    }
     Manifest old = folder.manifest();
     Part base = folder.next(old, Kind.BASE, baseIsRdb ? "rdb" : "aof");
     Part unlisted =
@@ -149,6 +152,16 @@ public final class AofFiles {
     totalBytes.set(bytes + incrementBytes);
     folder.sync();
     discardUnlisted(old, fresh);
+  }
+
+  /** Only while none of the listed files is open here: closing a file drops all locks on it. */
+  private void refuseIfInUse() throws IOException {
+    for (Part part : folder.manifest().parts()) {
+      Path file = folder.path(part);
+      if (part.kind() == Kind.INCREMENT && Files.exists(file)) {
+        open(file).close();
+      }
+    }
   }
 
   private void discardUnlisted(Manifest candidates, Manifest inForce) {

@@ -59,6 +59,25 @@ class FaultsIT {
   }
 
   @Test
+  void anotherStoresAofIsNeverReplaced() {
+    Server owner = fleet.store();
+    owner.config("appendonly yes");
+    owner.start();
+    owner.call("SET", "key", "kept");
+    Server intruder = fleet.store();
+    intruder.config("dir " + owner.dir());
+    intruder.start();
+
+    intruder.call("BGREWRITEAOF");
+    Wait.until("the rewrite fails", () -> intruder.log().contains("Another process is appending"));
+
+    owner.restart();
+    try (Jedis jedis = owner.connect()) {
+      assertThat(jedis.get("key")).isEqualTo("kept");
+    }
+  }
+
+  @Test
   void aTornTailIsCutAndOtherDamageStopsTheStart() throws IOException {
     Server server = fleet.server();
     server.config("appendonly yes");
