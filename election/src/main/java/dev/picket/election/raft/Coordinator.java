@@ -62,6 +62,7 @@ final class Coordinator {
   private final Chronicle chronicle;
 
   private final Attendance attendance = new Attendance();
+  private final Unrest unrest = new Unrest();
   private String sentinelId;
   private @Nullable SeatHolder holder;
   private Loop.@Nullable Timer tick;
@@ -175,7 +176,7 @@ final class Coordinator {
   int failureTolerance() {
     return livePosition()
         .filter(Position::isVoter)
-        .map(now -> Math.max(0, now.voters().spare(new Survey(now, peers.sightings())::isInTouch)))
+        .map(now -> Math.max(0, spareVoters(now)))
         .orElse(0);
   }
 
@@ -268,7 +269,7 @@ final class Coordinator {
   private void refresh(Map<Long, Outcome> outcomes) {
     Optional<Position> before = position;
     position = livePosition();
-    boolean due = refreshDue || !position.equals(before);
+    boolean due = refreshDue || !position.equals(before) || unrest.factor() > 1;
     refreshDue = false;
     keepTime(before);
     if (due) {
@@ -300,12 +301,25 @@ final class Coordinator {
     if (led || moved || stalled) {
       ledAtMillis = now;
     }
+    if (led) {
+      unrest.led(now);
+    } else if (!moved && position.filter(this::hasMajorityInTouch).isPresent()) {
+      unrest.leaderless(now);
+    }
     if (stalled) {
       attendance.stalled(now);
     }
     if (moved || stalled || !position.map(Position::voters).equals(before.map(Position::voters))) {
       peers.outdate();
     }
+  }
+
+  private boolean hasMajorityInTouch(Position now) {
+    return now.isVoter() && spareVoters(now) >= 0;
+  }
+
+  private int spareVoters(Position now) {
+    return now.voters().spare(new Survey(now, peers.sightings())::isInTouch);
   }
 
   private void adjustTo(Position now) {
@@ -315,9 +329,12 @@ final class Coordinator {
       holder.saveAddresses(peers.addressesOfVoters());
     }
     int own = ElectionTimeout.forDownAfter(downAfterMillis);
+    int others = ElectionTimeout.forDownAfter(peers.smallestDownAfterOfVoters());
+    int wanted = ElectionTimeout.clamp((long) Math.min(own, others) * unrest.factor());
     if (now.leads()) {
-      int others = ElectionTimeout.forDownAfter(peers.smallestDownAfterOfVoters());
-      node().ifPresent(node -> node.dictateTimeout(Math.min(own, others)));
+      node().ifPresent(node -> node.dictateTimeout(wanted));
+    } else if (now.leader().isEmpty() && unrest.factor() > 1) {
+      timeout.set(Math.max(wanted, timeout.minRpcTimeoutMs()));
     } else if (!hasMetLeader && loop.nowMillis() - ledAtMillis > STARTING_MILLIS) {
       timeout.set(own);
     }

@@ -27,7 +27,8 @@ public final class ElectionTimeout implements DivisionProperties {
     return clamp(downAfterMillis / 4);
   }
 
-  private static int clamp(long millis) {
+  /** The nearest time-out that is allowed. */
+  public static int clamp(long millis) {
     return (int) Math.max(FLOOR_MILLIS, Math.min(CAP_MILLIS, millis));
   }
 
