@@ -15,6 +15,7 @@ public final class StoreSettings {
   final Settings all = new Settings();
   final ProcessSettings process = new ProcessSettings(all);
   final Setting<Integer> databases = all.integer("databases", 16, 1, 65_536).immutable();
+  final Setting<Long> maxSparseHllBytes = all.bytes("hll-sparse-max-bytes", 3000);
   final CompactSettings compact = new CompactSettings(all);
   final EvictionSettings eviction = new EvictionSettings(all);
   final PersistenceSettings persistence = new PersistenceSettings(all);

@@ -54,17 +54,25 @@ final class CommandKeys {
       if (range != null) {
         step(out, "begin_search", "index", 1).bulk("index").integer(range.first());
         int last = range.last() < 0 ? range.last() : range.last() - range.first();
-        step(out, "find_keys", "range", 3).bulk("lastkey").integer(last);
-        out.bulk("keystep").integer(range.step()).bulk("limit").integer(0);
+        describeRange(out, last, range.step());
       } else if (spec instanceof KeySpec.Counted counted) {
         step(out, "begin_search", "index", 1).bulk("index").integer(counted.position());
         step(out, "find_keys", "keynum", 3).bulk("keynumidx").integer(0);
         out.bulk("firstkey").integer(1).bulk("keystep").integer(1);
+      } else if (spec instanceof KeySpec.Keyword keyword) {
+        step(out, "begin_search", "keyword", 2).bulk("keyword").bulk(keyword.keyword());
+        out.bulk("startfrom").integer(keyword.from());
+        describeRange(out, 0, 1);
       } else {
         step(out, "begin_search", "unknown", 0);
         step(out, "find_keys", "unknown", 0);
       }
     }
+  }
+
+  private static void describeRange(RespWriter out, int last, int keyStep) {
+    step(out, "find_keys", "range", 3).bulk("lastkey").integer(last);
+    out.bulk("keystep").integer(keyStep).bulk("limit").integer(0);
   }
 
   private static RespWriter step(RespWriter out, String name, String type, int fields) {

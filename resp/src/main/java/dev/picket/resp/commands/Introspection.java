@@ -24,23 +24,18 @@ final class Introspection {
   private static final int MAX_NAMES = 1024;
 
   private static final Map<Category, String> GROUPS =
-      Map.of(
-          Category.CONNECTION,
-          "connection",
-          Category.KEYSPACE,
-          "generic",
-          Category.STRING,
-          "string",
-          Category.HASH,
-          "hash",
-          Category.LIST,
-          "list",
-          Category.SET,
-          "set",
-          Category.SORTEDSET,
-          "sorted-set",
-          Category.TRANSACTION,
-          "transactions");
+      Map.ofEntries(
+          Map.entry(Category.CONNECTION, "connection"),
+          Map.entry(Category.KEYSPACE, "generic"),
+          Map.entry(Category.STRING, "string"),
+          Map.entry(Category.HASH, "hash"),
+          Map.entry(Category.LIST, "list"),
+          Map.entry(Category.SET, "set"),
+          Map.entry(Category.SORTEDSET, "sorted-set"),
+          Map.entry(Category.TRANSACTION, "transactions"),
+          Map.entry(Category.BITMAP, "bitmap"),
+          Map.entry(Category.HYPERLOGLOG, "hyperloglog"),
+          Map.entry(Category.GEO, "geo"));
 
   private Introspection() {}
 

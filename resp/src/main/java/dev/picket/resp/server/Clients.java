@@ -252,6 +252,11 @@ public final class Clients {
     return Math.min(options.maxQueryBytes, budgetBytes / 2);
   }
 
+  /** {@code proto-max-bulk-len}, whatever the heap can hold. */
+  public long configuredMaxBulkBytes() {
+    return options.maxBulkBytes;
+  }
+
   /** The longest string that a request may carry or build. */
   public long maxBulkBytes() {
     return Math.min(Math.min(options.maxBulkBytes, maxQueryBytes()), Integer.MAX_VALUE);

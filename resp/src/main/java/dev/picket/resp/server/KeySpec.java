@@ -52,6 +52,18 @@ public sealed interface KeySpec {
     }
   }
 
+  /** The word after each occurrence of a keyword, from a position on. */
+  record Keyword(String keyword, int from, KeyUse use) implements KeySpec {
+    @Override
+    public void find(byte[][] request, Found found) {
+      for (int i = from; i < request.length - 1; i++) {
+        if (Text.prefix(request[i], keyword.length() + 1).equalsIgnoreCase(keyword)) {
+          found.key(request[i + 1], use);
+        }
+      }
+    }
+  }
+
   /**
    * Keys that only the finder can tell.
    *

@@ -8,10 +8,14 @@ public enum KeyUse {
   READ("RO", "access"),
   /** Returns only something about it, as STRLEN does. */
   INSPECT("RO"),
+  /** Returns its data and may change how that is stored, as PFCOUNT does. */
+  READ_AND_CACHE("RW", "access"),
   /** Changes data without returning any, as HSET does. */
   UPDATE("RW", "update"),
   /** Only adds, as LPUSH does. */
   INSERT("RW", "insert"),
+  /** Reads and adds, as PFMERGE does. */
+  MERGE("RW", "access", "insert"),
   /** Only takes away, as HDEL does. */
   DELETE("RW", "delete"),
   /** Takes away and returns, as LPOP does. */

@@ -41,17 +41,7 @@ public final class UnsupportedCommands {
         |delslotsrange|failover|flushslots|forget|getkeysinslot|info|keyslot|links|meet|myid|nodes\
         |replicas|replicate|reset|saveconfig|set-config-epoch|setslot|shards|slaves|slots""");
     add(table, lacking("modules"), "module|list|load|loadex|unload");
-    add(
-        table,
-        lacking("bit operations"),
-        "bitcount bitfield bitfield_ro bitop bitpos getbit setbit");
-    add(table, lacking("HyperLogLog"), "pfadd pfcount pfdebug pfmerge pfselftest");
-    add(
-        table,
-        lacking("geospatial commands"),
-        """
-        geoadd geodist geohash geopos georadius georadius_ro georadiusbymember georadiusbymember_ro
-        geosearch geosearchstore""");
+    add(table, lacking("the debugging of HyperLogLogs"), "pfdebug pfselftest");
     add(table, lacking("this command"), "latency|doctor|graph|histogram|history|latest|reset");
     // Refused before it is queued, a command spoils its transaction instead of leaving a gap in it.
     engine.addAdmission(

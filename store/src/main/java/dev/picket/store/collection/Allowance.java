@@ -7,16 +7,24 @@ import dev.picket.resp.server.CommandException;
  * repeated at will. It is a small share of the heap, since a reply is copied as it grows.
  */
 public final class Allowance {
-  private static final long HEAP_SHARE_MIB =
-      Math.max(1, (Runtime.getRuntime().maxMemory() >> 20) / 32);
+  private static final long HEAP_MIB = Runtime.getRuntime().maxMemory() >> 20;
 
   private final String what;
   private final long mebibytes;
 
   /** The lesser of so many MiB and the share of the heap. */
   public Allowance(String what, int mostMebibytes) {
+    this(what, mostMebibytes, 32);
+  }
+
+  private Allowance(String what, int mostMebibytes, int heapParts) {
     this.what = what;
-    this.mebibytes = Math.min(mostMebibytes, HEAP_SHARE_MIB);
+    this.mebibytes = Math.min(mostMebibytes, Math.max(1, HEAP_MIB / heapParts));
+  }
+
+  /** For a value that a few words can make large. It gets the share that a request may have. */
+  public static Allowance ofValue(String what, int mostMebibytes) {
+    return new Allowance(what, mostMebibytes, 8);
   }
 
   public void check(long bytes) {

@@ -1,6 +1,7 @@
 package dev.picket.store.keyspace;
 
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /** A string that has been changed in place, with room to grow so that appending stays cheap. */
 public final class GrowingString extends Value {
@@ -29,21 +30,37 @@ public final class GrowingString extends Value {
         : Database.as(value, GrowingString.class).length;
   }
 
+  /**
+   * The array that begins with the content of a string value, without a copy. It may be longer than
+   * the content. It must not be changed, or kept beyond the command.
+   */
+  public static byte[] storageOf(Object value) {
+    return value instanceof byte[] plain ? plain : Database.as(value, GrowingString.class).bytes;
+  }
+
   public static byte[] slice(Object value, int from, int to) {
-    return Arrays.copyOfRange(
-        value instanceof byte[] plain ? plain : Database.as(value, GrowingString.class).bytes,
-        from,
-        to);
+    return Arrays.copyOfRange(storageOf(value), from, to);
+  }
+
+  /** The string to change, and then to report to {@link Database#edited}, for what a key holds. */
+  public static GrowingString edit(Database db, byte[] key, @Nullable Object found) {
+    return found instanceof byte[] plain
+        ? new GrowingString(plain)
+        : db.edit(key, GrowingString.class, () -> new GrowingString(new byte[0]));
+  }
+
+  /** Pads it with zeros to at least this length, and returns its storage for changing. */
+  public byte[] reach(int end) {
+    if (end > bytes.length) {
+      bytes = Arrays.copyOf(bytes, Math.addExact(end, Math.min(length / 2, MAX_SPARE_BYTES)));
+    }
+    length = Math.max(length, end);
+    return bytes;
   }
 
   /** Overwrites from the offset on. A gap before it reads as zeros. */
   public void write(int offset, byte[] part) {
-    int end = Math.addExact(offset, part.length);
-    if (end > bytes.length) {
-      bytes = Arrays.copyOf(bytes, Math.addExact(end, Math.min(length / 2, MAX_SPARE_BYTES)));
-    }
-    System.arraycopy(part, 0, bytes, offset, part.length);
-    length = Math.max(length, end);
+    System.arraycopy(part, 0, reach(Math.addExact(offset, part.length)), offset, part.length);
   }
 
   @Override

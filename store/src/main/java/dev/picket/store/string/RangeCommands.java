@@ -98,10 +98,7 @@ final class RangeCommands {
       throw new CommandException("ERR string exceeds maximum allowed size (proto-max-bulk-len)");
     }
     byte[] key = request.arg(1);
-    GrowingString string =
-        request.db().find(key) instanceof byte[] plain
-            ? new GrowingString(plain)
-            : request.db().edit(key, GrowingString.class, () -> new GrowingString(new byte[0]));
+    GrowingString string = GrowingString.edit(request.db(), key, request.db().find(key));
     string.write((int) offset, part);
     request.db().edited(key, string);
     return GrowingString.lengthOf(string);

@@ -130,6 +130,11 @@ public final class ZSetValue extends Value implements Population<Scored> {
     return rank(Ranking.Cut.before(score, member));
   }
 
+  /** How many members have a lower score. */
+  public int countBelow(double limit) {
+    return rank((score, bytes, from, to) -> score < limit);
+  }
+
   int rank(Ranking.Cut cut) {
     return ranking.rank(cut);
   }

@@ -68,10 +68,13 @@ class CollectionsIT {
 
   @Test
   void commandsAreDescribedAsInRedis() {
-    for (String category : List.of("hash", "list", "set", "sortedset")) {
+    for (String category : List.of("hash", "list", "set", "sortedset", "bitmap", "geo")) {
       for (String name : twin.oracle.ask("ACL", "CAT", category).texts()) {
         assertThat(description(twin.tested, name)).isEqualTo(description(twin.oracle, name));
       }
+    }
+    for (String name : List.of("pfadd", "pfcount", "pfmerge")) {
+      assertThat(description(twin.tested, name)).isEqualTo(description(twin.oracle, name));
     }
     twin.same("COMMAND GETKEYS SORT a BY store STORE b LIMIT 0 1 GET store STORE c".split(" ", -1));
   }

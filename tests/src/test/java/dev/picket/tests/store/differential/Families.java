@@ -161,6 +161,39 @@ final class Families {
       4 !SORT <sorted> (BY w:* GET w:*|BY r:*->f GET r:*->f) ALPHA [LIMIT <count> <count>] [DESC] [STORE <list>]
       """;
 
+  private static final String BITMAPS =
+      """
+      SETBIT <string> <bit-offset> (0|1|1|1|<bit>)
+      4 GETBIT <string> <bit-offset>
+      BITCOUNT <string> [<index> <index> [BYTE|BIT|bit]]
+      BITPOS <string> <bit> [<index> [<index> [BYTE|BIT|bit]]]
+      6 BITOP (AND|OR|XOR|NOT) <string> (<string>|{<string>})
+      15 BITFIELD <string> {[OVERFLOW (WRAP|SAT|FAIL)] (GET <field>|SET <field> <wide>|INCRBY <field> <wide>)}
+      4 BITFIELD_RO <string> {GET <field>} [OVERFLOW SAT|GET <field>|GET <field>|SET <field> 1]
+      """;
+
+  private static final String HYPERLOGLOGS =
+      """
+      15 PFADD <hll> [{<value>}|{<element>}|<many-elements>]
+      12 PFCOUNT (<hll>|{<hll>})
+      4 PFMERGE <hll> [{<hll>}]
+      6 (GET|GET|DEL) <hll>
+      """;
+
+  private static final String PLACES =
+      """
+      15 GEOADD <geo> [NX|XX|CH] [CH] ({<place> <member>}|<many-places>)
+      1 !GEOADD <geo> (180 85.05112878 corner|-180 -85.05112878 origin|180 0 east)
+      5 GEODIST <geo> <member> <member> [<unit>]
+      6 (GEOPOS|GEOHASH) (<geo>|<geo>|<zset>) [{<member>|corner|east}]
+      20 GEOSEARCH <geo> <area> <order> [WITHDIST] [WITHHASH] [WITHCOORD]
+      2 GEOSEARCH <geo> {<area>|FROMMEMBER <member>|BYBOX 1 1 m|ANY|STOREDIST|STORE found:0}
+      8 (GEORADIUS|GEORADIUS_RO) <geo> <place> <length> <unit> <order> [WITHDIST] [WITHHASH|WITHCOORD]
+      8 (GEORADIUSBYMEMBER|GEORADIUSBYMEMBER_RO) <geo> <member> <length> <unit> <order> [WITHDIST]
+      5 GEOSEARCHSTORE (found:0|<geo>) <geo> <area> <order>
+      4 (GEORADIUS <geo> <place>|GEORADIUSBYMEMBER <geo> <member>) <length> <unit> <order> STORE found:0
+      """;
+
   private static final List<Template> BY_WEIGHT =
       Stream.of(
               STRINGS,
@@ -173,6 +206,9 @@ final class Families {
               SETS,
               SORTED_SETS,
               Scripts.FORMS,
+              BITMAPS,
+              HYPERLOGLOGS,
+              PLACES,
               SORT)
           .flatMap(String::lines)
           .map(Template::new)

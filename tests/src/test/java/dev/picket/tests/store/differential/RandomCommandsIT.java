@@ -65,11 +65,12 @@ class RandomCommandsIT {
   /** Agreeing on errors alone would prove little. */
   @AfterAll
   static void everyCommandOfTheFamiliesHasSucceeded() {
-    for (String category : List.of("string", "hash", "list", "set", "sortedset")) {
+    for (String category : List.of("string", "hash", "list", "set", "sortedset", "bitmap", "geo")) {
       assertThat(succeeded)
           .as("commands that ran without an error")
           .containsAll(commandsOf(category));
     }
+    assertThat(succeeded).contains("PFADD", "PFCOUNT", "PFMERGE");
   }
 
   private static List<String> commandsOf(String category) {

@@ -20,6 +20,8 @@ final class Vocabulary {
     data();
     times();
     scripts();
+    bits();
+    places();
   }
 
   private Vocabulary() {}
@@ -207,6 +209,60 @@ final class Vocabulary {
         rarely(6, bad, words("1", "4102444800000", "4102444800499", "4102444800500")));
     NAMED.put(
         "timeout", rarely(8, words("-1", "x", "nan", "inf", "1e300", ""), words("0.001", "1e-3")));
+  }
+
+  private static void bits() {
+    NAMED.put("bit", rarely(10, named("integer"), number(0, 2)));
+    NAMED.put(
+        "bit-offset",
+        rarely(
+            15,
+            words("-1", "4294967296", MAX, "#", "#-1"),
+            rarely(8, number(0, 3000), number(0, 100))));
+    Part width = rarely(3, number(0, 66), words("1", "4", "8", "63", "64"));
+    NAMED.put("field-type", prefixed(width, "i", "u"));
+    NAMED.put("field-offset", rarely(3, prefixed(number(0, 6), "#"), named("bit-offset")));
+    NAMED.put("field", form("<field-type> <field-offset>"));
+    NAMED.put(
+        "wide",
+        rarely(
+            3,
+            word(random -> String.valueOf(random.nextLong() >> random.nextInt(64))),
+            named("integer")));
+    // No other command writes to these, since Redis does not survive every damaged value.
+    NAMED.put("hll", rarely(25, form("<text>|<lex>"), words("hll:0", "hll:1", "hll:2", "hll:3")));
+    NAMED.put("element", word(random -> bytes(random, 0, 256)));
+    NAMED.put("many-elements", Template.repeated(named("element"), 30, 1500));
+  }
+
+  /** No two members are equally far from anywhere, since Redis puts such in no set order. */
+  private static void places() {
+    NAMED.put("geo", rarely(40, words("text:0"), words("geo:0", "geo:1", "geo:2")));
+    double[][] centers = {{13, 38}, {0, 0}, {180, -20}, {-70, 70}, {100, -83}};
+    Part place =
+        (random, words) -> {
+          double[] center = centers[random.nextInt(centers.length)];
+          double spread = Math.pow(10, random.nextInt(-2, 3));
+          words.add(
+              String.valueOf(Math.IEEEremainder(center[0] + spread * random.nextGaussian(), 360)));
+          words.add(
+              String.valueOf(Math.IEEEremainder(center[1] + spread * random.nextGaussian(), 170)));
+        };
+    NAMED.put("good-place", place);
+    NAMED.put("place", rarely(30, form("180.5 <plain-float>|-0 -85.06|inf 1e30|nan 0"), place));
+    NAMED.put("many-places", Template.repeated(form("<good-place> <spread>"), 30, 200));
+    NAMED.put("unit", words("m", "km", "KM", "ft", "mi"));
+    NAMED.put(
+        "length",
+        rarely(
+            15,
+            words("0", "-1", "inf", "1e300", "1e-300"),
+            word(random -> String.valueOf(Math.pow(10, random.nextDouble(0, 5.5))))));
+    NAMED.put(
+        "area",
+        form(
+            "(FROMMEMBER <member>|FROMLONLAT <place>) (BYRADIUS <length>|BYBOX <length> <length>) <unit>"));
+    NAMED.put("order", form("[ASC|DESC] [COUNT <count> [ANY]]"));
   }
 
   private static String bytes(Random random, int from, int below) {
