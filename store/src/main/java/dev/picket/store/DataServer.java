@@ -18,6 +18,7 @@ import dev.picket.store.admin.PubSubCommands;
 import dev.picket.store.admin.Shutdown;
 import dev.picket.store.admin.UnsupportedCommands;
 import dev.picket.store.bitmap.BitmapCommands;
+import dev.picket.store.bloom.BloomCommands;
 import dev.picket.store.config.ConfigCommand;
 import dev.picket.store.config.ProcessSettings;
 import dev.picket.store.engine.Engine;
@@ -95,6 +96,7 @@ final class DataServer {
     BitmapCommands.addTo(commands);
     HyperLogLogCommands.addTo(commands, settings.maxSparseHllBytes);
     GeoCommands.addTo(commands, settings.compact);
+    BloomCommands.addTo(commands);
     HashCommands.addTo(commands, settings.compact);
     ListCommands.addTo(commands);
     SetCommands.addTo(commands, settings.compact);

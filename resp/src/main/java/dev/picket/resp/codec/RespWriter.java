@@ -123,6 +123,11 @@ public final class RespWriter {
     return resp3 ? line('_', "") : header('$', -1);
   }
 
+  /** RESP2 has 1 and 0 for it. */
+  public RespWriter bool(boolean value) {
+    return resp3 ? line('#', value ? "t" : "f") : integer(value ? 1 : 0);
+  }
+
   /** A null where an array could be. */
   public RespWriter nilArray() {
     return resp3 ? nil() : header('*', -1);

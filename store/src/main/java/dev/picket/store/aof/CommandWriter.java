@@ -2,12 +2,14 @@ package dev.picket.store.aof;
 
 import dev.picket.resp.codec.RespWriter;
 import dev.picket.resp.text.Text;
+import dev.picket.store.bloom.BloomValue;
 import dev.picket.store.collection.Doubles;
 import dev.picket.store.hash.HashValue;
 import dev.picket.store.keyspace.Database;
 import dev.picket.store.keyspace.GrowingString;
 import dev.picket.store.keyspace.Snapshot;
 import dev.picket.store.list.ListValue;
+import dev.picket.store.rdb.Payload;
 import dev.picket.store.set.SetValue;
 import dev.picket.store.zset.ZSetValue;
 import java.io.IOException;
@@ -66,6 +68,9 @@ public final class CommandWriter {
     } else if (value instanceof ZSetValue zset) {
       zset.forEach((member, score) -> add("ZADD", key, Text.bytes(Doubles.format(score)), member));
       end("ZADD", key);
+    } else if (value instanceof BloomValue) {
+      add("RESTORE", key, Text.bytes(0), Payload.of(value, false));
+      end("RESTORE", key);
     } else {
       add("SET", key, GrowingString.bytesOf(value));
       end("SET", key);

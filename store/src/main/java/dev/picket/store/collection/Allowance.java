@@ -10,6 +10,7 @@ public final class Allowance {
   private static final long HEAP_MIB = Runtime.getRuntime().maxMemory() >> 20;
 
   private final String what;
+  private final int mostMebibytes;
   private final long mebibytes;
 
   /** The lesser of so many MiB and the share of the heap. */
@@ -19,6 +20,7 @@ public final class Allowance {
 
   private Allowance(String what, int mostMebibytes, int heapParts) {
     this.what = what;
+    this.mostMebibytes = mostMebibytes;
     this.mebibytes = Math.min(mostMebibytes, Math.max(1, HEAP_MIB / heapParts));
   }
 
@@ -28,8 +30,16 @@ public final class Allowance {
   }
 
   public void check(long bytes) {
-    if (bytes > mebibytes << 20) {
-      throw new CommandException("ERR " + what + " may not exceed " + mebibytes + " MiB");
+    check(bytes, mebibytes);
+  }
+
+  public void checkWhateverTheHeap(long bytes) {
+    check(bytes, mostMebibytes);
+  }
+
+  private void check(long bytes, long limit) {
+    if (bytes > limit << 20) {
+      throw new CommandException("ERR " + what + " may not exceed " + limit + " MiB");
     }
   }
 }

@@ -75,7 +75,7 @@ public final class Scan {
   }
 
   void offerKey(byte[] key, Object value) {
-    if (accepts(key) && (type == null || type.equals(Value.typeOf(value)))) {
+    if (accepts(key) && (type == null || type.equalsIgnoreCase(Value.typeOf(value)))) {
       found.add(key);
     }
   }

@@ -71,12 +71,19 @@ final class ValueReader {
       case Format.ZSET_LISTPACK -> packedZset(LISTPACK.read(in));
       case Format.STREAM, Format.STREAM_2, Format.STREAM_3 ->
           throw bad("is a stream, and streams are not supported");
-      case Format.MODULE, Format.MODULE_PRE_RELEASE ->
-          throw bad("belongs to a module, and modules are not supported");
+      case Format.MODULE, Format.MODULE_PRE_RELEASE -> moduleValue(type);
       case Format.HASH_ZIPMAP ->
           throw bad("is a zipmap from before Redis 2.6, which is not supported");
       default -> throw bad("has the unknown type " + type);
     };
+  }
+
+  private Value moduleValue(int type) throws IOException {
+    Value filter = type == Format.MODULE ? new BloomFormat(in, this::bad).read() : null;
+    if (filter == null) {
+      throw bad("belongs to a module, and modules are not supported");
+    }
+    return filter;
   }
 
   private List<byte[]> strings(int perElement) throws IOException {

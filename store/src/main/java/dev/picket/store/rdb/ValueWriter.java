@@ -1,5 +1,6 @@
 package dev.picket.store.rdb;
 
+import dev.picket.store.bloom.BloomValue;
 import dev.picket.store.hash.HashValue;
 import dev.picket.store.keyspace.GrowingString;
 import dev.picket.store.list.ListValue;
@@ -19,6 +20,9 @@ final class ValueWriter {
     }
     if (value instanceof HashValue) {
       return Format.HASH;
+    }
+    if (value instanceof BloomValue) {
+      return Format.MODULE;
     }
     return value instanceof ZSetValue ? Format.ZSET : Format.STRING;
   }
@@ -44,6 +48,8 @@ final class ValueWriter {
             out.writeString(member);
             out.writeLittleEndian(Double.doubleToRawLongBits(score), 8);
           });
+    } else if (value instanceof BloomValue filter) {
+      BloomFormat.write(out, filter);
     } else {
       out.writeString(GrowingString.bytesOf(value));
     }
