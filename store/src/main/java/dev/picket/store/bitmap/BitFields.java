@@ -67,13 +67,12 @@ final class BitFields {
   private static void write(Request request, List<Step> steps, long lastWritten) {
     byte[] key = request.arg(1);
     Object value = request.db().find(key);
-    Bitmap before = Bitmap.of(value);
-    int length = Offsets.lengthToHold(request, before, lastWritten);
-    boolean grows = length > before.length;
-    GrowingString string = GrowingString.edit(request.db(), key, value);
-    Bitmap bitmap = new Bitmap(string.reach(length), length);
+    Bitmap bitmap = Bitmap.of(value);
+    int length = Offsets.lengthToHold(request, bitmap, lastWritten);
+    boolean grows = length > bitmap.length;
+    // Editing may copy the string, so it waits for a real change.
+    GrowingString string = null;
     RespWriter out = request.reply().array(steps.size());
-    boolean written = false;
     for (Step step : steps) {
       Field field = step.field;
       long old = field.read(bitmap);
@@ -84,15 +83,21 @@ final class BitFields {
       }
       out.integer(step.verb == Verb.SET ? old : result.getAsLong());
       if (step.verb != Verb.GET && (grows || result.getAsLong() != old)) {
+        if (string == null) {
+          string = GrowingString.edit(request.db(), key, value);
+          bitmap = new Bitmap(string.reach(length), length);
+        }
         bitmap.set(field.offset(), field.width(), result.getAsLong());
-        written = true;
       }
     }
-    if (written || grows) {
+    if (string != null) {
       request.db().edited(key, string);
-    }
-    if (written) {
       request.announce(KeyEvent.SETBIT, key);
+    } else if (grows) {
+      // Redis makes room even for steps that all fail.
+      string = GrowingString.edit(request.db(), key, value);
+      string.reach(length);
+      request.db().edited(key, string);
     }
   }
 

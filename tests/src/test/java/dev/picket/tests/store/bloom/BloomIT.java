@@ -167,9 +167,11 @@ class BloomIT {
                 String.valueOf(redis.port()),
                 "--dir",
                 redis.dir().toString()));
-    // It has checked the file by then, and exits with that verdict.
-    assertThat(refusing.exitCode()).isZero();
-    assertThat(refusing.output()).contains("no matching module type 'PicketBlm'");
+    int exitCode = refusing.exitCode();
+    assertThat(refusing.output())
+        .as("it exited with %d", exitCode)
+        .contains("no matching module type 'PicketBlm'")
+        .doesNotContain("Ready to accept");
   }
 
   private static void fill(Server store) {

@@ -178,6 +178,7 @@ final class Families {
       12 PFCOUNT (<hll>|{<hll>})
       4 PFMERGE <hll> [{<hll>}]
       6 (GET|GET|DEL) <hll>
+      1 !SET other:0 <letters>
       """;
 
   private static final String PLACES =

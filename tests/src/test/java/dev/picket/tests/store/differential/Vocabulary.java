@@ -229,15 +229,15 @@ final class Vocabulary {
             3,
             word(random -> String.valueOf(random.nextLong() >> random.nextInt(64))),
             named("integer")));
-    // No other command writes to these, since Redis does not survive every damaged value.
-    NAMED.put("hll", rarely(25, form("<text>|<lex>"), words("hll:0", "hll:1", "hll:2", "hll:3")));
+    // No other command edits these, since Redis does not survive every damaged value.
+    NAMED.put("hll", rarely(25, words("other:0"), words("hll:0", "hll:1", "hll:2", "hll:3")));
     NAMED.put("element", word(random -> bytes(random, 0, 256)));
     NAMED.put("many-elements", Template.repeated(named("element"), 30, 1500));
   }
 
   /** No two members are equally far from anywhere, since Redis puts such in no set order. */
   private static void places() {
-    NAMED.put("geo", rarely(40, words("text:0"), words("geo:0", "geo:1", "geo:2")));
+    NAMED.put("geo", rarely(40, words("other:0"), words("geo:0", "geo:1", "geo:2")));
     double[][] centers = {{13, 38}, {0, 0}, {180, -20}, {-70, 70}, {100, -83}};
     Part place =
         (random, words) -> {
