@@ -129,6 +129,7 @@ class AdminRepliesIT {
     Map<String, String> ours = descriptions(store);
     Map<String, String> theirs = descriptions(redis);
     assertThat(ours.remove("client|setinfo")).as("from Redis 7.2").isNotNull();
+    assertThat(ours.keySet().removeIf(name -> name.startsWith("bf."))).as("RedisBloom's").isTrue();
     SoftAssertions.assertSoftly(
         softly ->
             ours.forEach(
