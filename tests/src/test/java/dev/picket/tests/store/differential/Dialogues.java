@@ -88,7 +88,7 @@ final class Dialogues {
   private static Answer sample(Twin twin, List<String> command, String listing, String... options) {
     Answer actual = sameShape(twin, command);
     if (!actual.isError()) {
-      List<String> all = twin.oracle.ask(concat(listing, command.get(1), List.of(options))).texts();
+      List<String> all = twin.same(concat(listing, command.get(1), List.of(options))).texts();
       int width = command.size() == 4 ? 2 : 1;
       Set<List<String>> valid = new HashSet<>();
       Latitude.groups(all, listing.equals("SMEMBERS") ? 1 : 2)
@@ -104,13 +104,14 @@ final class Dialogues {
   private static Answer randomKey(Twin twin, List<String> command) {
     Answer actual = sameShape(twin, command);
     if (actual.type().equals("$")) {
-      require(twin.oracle.ask("EXISTS", actual.text()).number() == 1, command, actual, "a key");
+      require(twin.same("EXISTS", actual.text()).number() == 1, command, actual, "a key");
     }
     return actual;
   }
 
   /** Redis loses the members that the store chose. If chance had a say, both get them back. */
   private static Answer pop(Twin twin, List<String> command) {
+    Answer size = twin.same("SCARD", command.size() > 1 ? command.get(1) : "absent");
     Answer actual = twin.tested.ask(command);
     if (actual.isError() || actual.texts().isEmpty()) {
       Answer expected = twin.oracle.ask(command);
@@ -119,9 +120,7 @@ final class Dialogues {
     }
     String key = command.get(1);
     boolean counted = command.size() == 3;
-    long due =
-        Math.min(
-            counted ? Long.parseLong(command.get(2)) : 1, twin.oracle.ask("SCARD", key).number());
+    long due = Math.min(counted ? Long.parseLong(command.get(2)) : 1, size.number());
     String type = counted ? twin.oracle.ask("SPOP", key, "0").type() : "$";
     require(
         actual.type().equals(type) && actual.texts().size() == due,

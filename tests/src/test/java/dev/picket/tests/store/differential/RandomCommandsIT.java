@@ -15,8 +15,9 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /**
- * Sends the same random commands to the store and to redis-server, and compares every reply. At
- * intervals it compares all data, and also that of a redis-server which replicates from the store.
+ * Sends the same random commands to the store and to redis-server, and compares every reply,
+ * notification and invalidation. At intervals it compares all data, and also that of a redis-server
+ * which replicates from the store.
  */
 class RandomCommandsIT {
   private static final long SEED = Long.getLong("seed", 1);
@@ -46,15 +47,19 @@ class RandomCommandsIT {
       servers.setLimits(512, 512, 128, 64);
     }
     try (Twin first = servers.connect(protocol);
-        Twin second = servers.connect(protocol)) {
+        Twin second = servers.connect(protocol);
+        Bystander bystander = new Bystander(servers)) {
       first.same("FLUSHALL");
+      bystander.track(first, run == 1 || run == 2);
+      bystander.track(second, false);
       for (long left = COMMANDS / RUNS - 1; left >= 0; left--) {
         int client = random.nextInt(4) == 0 ? 2 : 1;
-        step(client, client == 1 ? first : second, random);
+        bystander.compareAfter(step(client, client == 1 ? first : second, random));
         if (left % COMMANDS_BETWEEN_DATA_CHECKS == 0) {
           servers.compareData();
         }
       }
+      bystander.assertHeardBothKinds();
     } catch (Disagreement e) {
       throw new AssertionError(
           "With -Dseed=%d: %s%n%s".formatted(SEED, e.getMessage(), history.leadingTo(e.command)),
@@ -81,7 +86,8 @@ class RandomCommandsIT {
     }
   }
 
-  private void step(int client, Twin twin, Random random) {
+  /** Returns the command that it chose. */
+  private List<String> step(int client, Twin twin, Random random) {
     List<String> command;
     do {
       command =
@@ -103,5 +109,6 @@ class RandomCommandsIT {
       // Redis stores a key whose date is past, and would drop it at a moment of its own.
       twin.same("EXISTS", command.get(1));
     }
+    return command;
   }
 }
