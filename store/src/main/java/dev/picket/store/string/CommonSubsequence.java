@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** LCS: the longest subsequence that two strings have in common. */
 final class CommonSubsequence {
@@ -32,8 +33,9 @@ final class CommonSubsequence {
   }
 
   private static void run(Request request) {
-    byte[] first = string(request, 1);
-    byte[] second = string(request, 2);
+    Object firstValue = request.db().find(request.arg(1));
+    byte[] second = string(request.db().find(request.arg(2)));
+    byte[] first = string(firstValue);
     Set<String> options = new HashSet<>();
     long shortest = 0;
     for (int i = 3; i < request.size(); i++) {
@@ -73,8 +75,7 @@ final class CommonSubsequence {
     }
   }
 
-  private static byte[] string(Request request, int index) {
-    Object value = request.db().find(request.arg(index));
+  private static byte[] string(@Nullable Object value) {
     if (value != null && !GrowingString.isString(value)) {
       throw new CommandException("ERR The specified keys must contain string values");
     }

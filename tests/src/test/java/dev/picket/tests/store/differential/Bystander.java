@@ -15,7 +15,15 @@ final class Bystander implements AutoCloseable {
 
   private static final Pattern WEIGHT_KEY = Pattern.compile("(?s)((?:__:|keymiss )[wr]:).*");
 
-  private record Heard(List<String> events, Set<String> invalidated) {}
+  /** Redis does not report a swap, nor a string that grew for a BITFIELD whose steps all failed. */
+  private static final Set<String> LEFT_STALE_BY_REDIS = Set.of("SWAPDB", "BITFIELD", "EXEC");
+
+  private record Heard(List<String> events, Set<String> invalidated) {
+    boolean invalidatesMoreThan(Heard other) {
+      return invalidated.contains(EVERY_KEY)
+          || (invalidated.containsAll(other.invalidated) && !invalidated.equals(other.invalidated));
+    }
+  }
 
   private final Twin listener;
   private final Twin sweeper;
@@ -57,8 +65,8 @@ final class Bystander implements AutoCloseable {
       expected.events.replaceAll(event -> event.replace("srem", "spop"));
     }
     require(actual.events.equals(expected.events), command, actual.events, expected.events);
-    if (List.of("SWAPDB", "EXEC").contains(name) && actual.invalidated.contains(EVERY_KEY)) {
-      // Redis leaves caches stale after a SWAPDB. A flush has it forget its readers too.
+    if (LEFT_STALE_BY_REDIS.contains(name) && actual.invalidatesMoreThan(expected)) {
+      // A flush has both forget their readers, and so agree again.
       List<String> flush = List.of("FLUSHDB");
       sweeper.same(flush);
       compareAfter(flush);

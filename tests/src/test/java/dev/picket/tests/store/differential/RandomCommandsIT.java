@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Random;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -108,6 +109,10 @@ class RandomCommandsIT {
     if (command.contains("EXAT") || command.contains("PXAT")) {
       // Redis stores a key whose date is past, and would drop it at a moment of its own.
       twin.same("EXISTS", command.get(1));
+    }
+    if (Twin.nameOf(command).matches("(EVAL|FCALL).*") && command.size() > 3) {
+      // Only the store tracks what a script reads without declaring it. Now both do.
+      twin.same(Stream.concat(Stream.of("EXISTS"), command.stream().skip(3)).toList());
     }
     return command;
   }
