@@ -50,12 +50,14 @@ class ObservingIT {
         a: SET k "a b\\n\\"\\\\\\x00\\xff\\xc3\\xa9\\t\\a"; LPUSH k 1; GET; NOSUCH; CONFIG GET hz; ECHO ""
         a: MULTI; INCR n; SELECT 2; EXEC; SELECT 0
         a: MULTI; MONITOR; EXEC
+        a: EVAL "return redis.call('get', KEYS[1])" 1 n
         a: AUTH user secret; HELLO 2 AUTH default secret SETNAME a
         m: GET k; SET k 1; PUBLISH c 1; ECHO own
         m: RESET
         a: GET k
         """;
-    assertThat(Play.sameOnBoth(store, redis, turns)).contains("m gets +time [2 address] \"EXEC\"");
+    assertThat(Play.sameOnBoth(store, redis, turns))
+        .contains("m gets +time [2 address] \"EXEC\"", "[0 lua] \"get\"");
   }
 
   @Test

@@ -65,6 +65,14 @@ class TrackingIT {
   }
 
   @Test
+  void whatAScriptReadsIsTrackedWithItsDeclaredKeys() {
+    try (Play play = new Play(store)) {
+      play.run("t: HELLO 3; CLIENT TRACKING ON; EVAL \"redis.call('get', 'read')\" 1 declared");
+      assertThat(play.run("w: MSET read 1 declared 1")).contains("*[$read]", "*[$declared]");
+    }
+  }
+
+  @Test
   void cachingAppliesToTheNextCommandOrTransaction() {
     sameAsRedis(
         """
