@@ -69,6 +69,12 @@ class HistoryFormatTest {
   }
 
   @Test
+  void opensAMasterRecordWithAnUnfiledPromotion() throws IOException {
+    MasterRecord record = RecordFormat.read(fixture("/master-record-1-unfiled.json")).orElseThrow();
+    assertThat(record.unfiled()).containsExactly(entry(7, Outcome.PROMOTED, List.of(CHOSEN)));
+  }
+
+  @Test
   void formatOnesConstantsKeepTheirNames() {
     assertThat(Cause.values())
         .extracting(Enum::name)

@@ -297,7 +297,7 @@ public final class Leads {
   }
 
   Collection<Server> servers() {
-    return probed.values();
+    return List.copyOf(probed.values());
   }
 
   private boolean same(Address one, Address other) {
