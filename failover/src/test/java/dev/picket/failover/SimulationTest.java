@@ -50,6 +50,11 @@ class SimulationTest {
   }
 
   @Test
+  void aDeposedMasterThatAForgottenReplicaFollowsIsNoStranger() {
+    assertThat(failureOf(3064, new RandomRun(3064), fleet -> {})).isNull();
+  }
+
+  @Test
   void aSeedAlwaysTellsTheSameStory() {
     RandomRun first = new RandomRun(7);
     RandomRun second = new RandomRun(7);

@@ -184,7 +184,15 @@ final class Identity {
     return info.isMaster()
         && !info.followers().isEmpty()
         && !watch.leads().isSeed(server.address())
-        && info.followers().stream().noneMatch(follower -> isOurs(follower.address()));
+        && info.followers().stream()
+            .map(ServerInfo.Follower::address)
+            .noneMatch(this::mayFollowItAsOurs);
+  }
+
+  /** A replica that was out of reach, and then forgotten, still follows the master that it had. */
+  private boolean mayFollowItAsOurs(Address follower) {
+    return isOurs(follower)
+        || (watch.pedigree().wasMaster(server.address()) && watch.leads().isAbsent(follower));
   }
 
   private boolean isOurs(Address address) {

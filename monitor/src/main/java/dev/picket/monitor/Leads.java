@@ -51,6 +51,10 @@ public final class Leads {
     return seeds.anyMatch(seed -> same(seed, address));
   }
 
+  boolean isAbsent(Address address) {
+    return absent.anyMatch(forgotten -> same(forgotten, address));
+  }
+
   public GroupMemory memory() {
     Pedigree pedigree = watch.pedigree();
     return new GroupMemory(
