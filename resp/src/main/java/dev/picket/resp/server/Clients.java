@@ -98,7 +98,10 @@ public final class Clients {
               + " Set a password, or set protected-mode no, and restart.");
     } else {
       if (tls) {
-        SslHandler handler = server.tls().serverHandler();
+        SslHandler handler =
+            server.isServingMeanwhile()
+                ? server.tls().inlineServerHandler()
+                : server.tls().serverHandler();
         HandshakeThrottle.install(channel, handler);
         reserve(TLS_HANDSHAKE_BYTES, handler.handshakeFuture());
       }

@@ -4,6 +4,7 @@ import dev.picket.resp.config.ConfigException;
 import dev.picket.resp.log.Level;
 import dev.picket.resp.log.Log;
 import io.netty.handler.ssl.SslHandler;
+import io.netty.util.concurrent.ImmediateExecutor;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.cert.CertificateException;
@@ -11,6 +12,7 @@ import java.security.cert.X509Certificate;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
@@ -77,7 +79,16 @@ public final class Tls {
   }
 
   public SslHandler serverHandler() {
-    SslHandler handler = new SslHandler(contexts.serverEngine(), incoming);
+    return serverHandler(incoming);
+  }
+
+  /** For a loop that cannot run tasks now, and so would never hear from the other thread. */
+  public SslHandler inlineServerHandler() {
+    return serverHandler(ImmediateExecutor.INSTANCE);
+  }
+
+  private SslHandler serverHandler(Executor costlySteps) {
+    SslHandler handler = new SslHandler(contexts.serverEngine(), costlySteps);
     handler.setHandshakeTimeoutMillis(HANDSHAKE_TIMEOUT_MILLIS);
     return handler;
   }
