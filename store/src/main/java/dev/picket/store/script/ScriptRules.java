@@ -81,7 +81,8 @@ final class ScriptRules {
       if (command.mayReplicate() && (readOnlyForm || routine.has(ScriptFlag.NO_WRITES))) {
         throw new CommandException("ERR Write commands are not allowed from read-only scripts.");
       }
-      // A refusal after the first write would leave the script's work half done.
+      // A refusal after the first write would leave the script's work half done. A PING is
+      // refused only to tell sentinels of a failing disk.
       if (!wrote && !command.fullName().equals("ping")) {
         admit(command);
       }

@@ -15,8 +15,8 @@ import org.luaj.vm2.Varargs;
 
 /**
  * Lua 5.1's {@code coroutine}. LuaJ keeps calls on Java's stack, so each needs a thread. Only one
- * thread runs at a time, what a coroutine asks of the host is done by the loop's thread, and all
- * end with the run that started them.
+ * thread runs at a time, a coroutine's commands are run by the loop's thread, and all end with the
+ * run that started them.
  */
 final class Coroutines {
   private static final int MAX_STARTED = 64;
