@@ -37,7 +37,7 @@ public final class WarmUp implements Output, Resolver, FailoverRequest.Answer {
   private static final long DOWN_AFTER_MILLIS = 400;
 
   /** Enough for the JIT compiler to take up the busier methods. */
-  private static final int ROUNDS = 20;
+  private static final int ROUNDS = Integer.getInteger("picket.warmUpRounds", 20);
 
   private final Stage stage = new Stage();
   private final List<EventType> events = new ArrayList<>();

@@ -9,14 +9,12 @@ import dev.picket.resp.server.Flag;
 import dev.picket.resp.server.Server;
 import dev.picket.resp.server.Service;
 import dev.picket.resp.text.Text;
-import dev.picket.store.keyspace.Database;
 import dev.picket.store.keyspace.Expiring;
 import dev.picket.store.keyspace.Keyspace;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,7 +45,7 @@ public final class Engine implements Service {
   private boolean outOfMemory;
   private int commandDepth;
   boolean activeExpiry = true;
-  private Onlooker onlooker = new Onlooker() {};
+  Onlooker onlooker = new Onlooker() {};
   private @Nullable Busy busy;
   private boolean replica;
   private boolean loading;
@@ -56,7 +54,7 @@ public final class Engine implements Service {
 
   public Engine(Server server, int databases) {
     this.server = server;
-    this.keyspace = new Keyspace(databases, System::currentTimeMillis, new Changes());
+    this.keyspace = new Keyspace(databases, System::currentTimeMillis, new KeyChanges(this));
     this.feed = new Feed(server.heldReplies());
     server.serve(this);
     TransactionCommands.commands().forEach(server.commands()::add);
@@ -107,7 +105,7 @@ public final class Engine implements Service {
     }
   }
 
-  /** Counts a change to what is stored beside the keys. */
+  /** Counts a change to the keys, or to what is stored beside them. */
   public void noteChange() {
     changes++;
   }
@@ -408,51 +406,5 @@ public final class Engine implements Service {
 
   BlockedClients blocked() {
     return blocked;
-  }
-
-  private final class Changes implements Keyspace.Observer {
-    @Override
-    public void added(Database database, byte[] key) {
-      keyEvents.announce(KeyEvent.NEW, database, key);
-    }
-
-    @Override
-    public void missed(Database database, byte[] key) {
-      keyEvents.announce(KeyEvent.KEYMISS, database, key);
-    }
-
-    @Override
-    public void changed(Database database, byte[] key) {
-      changes++;
-      watches.touch(database, key);
-      blocked.signal(database, key);
-      onlooker.changed(key);
-    }
-
-    @Override
-    public void expired(Database database, byte[] key) {
-      dropped(KeyEvent.EXPIRED, database, key);
-    }
-
-    @Override
-    public void evicted(Database database, byte[] key) {
-      dropped(KeyEvent.EVICTED, database, key);
-      feed.flush();
-    }
-
-    private void dropped(KeyEvent why, Database database, byte[] key) {
-      watches.touch(database, key);
-      feed.add(new Effect(database.index(), new byte[][] {DEL, key}, true));
-      onlooker.dropped(key);
-      keyEvents.announce(why, database, key);
-    }
-
-    @Override
-    public void replaced(Database database, Predicate<byte[]> hadKey) {
-      changes++;
-      watches.touchAll(database, key -> hadKey.test(key) || database.holds(key));
-      blocked.signalAll(database);
-      onlooker.replaced();
-    }
   }
 }
