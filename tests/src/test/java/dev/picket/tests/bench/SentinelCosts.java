@@ -1,0 +1,91 @@
+package dev.picket.tests.bench;
+
+import dev.picket.tests.fixture.Group;
+import dev.picket.tests.fixture.Node;
+import dev.picket.tests.fixture.Sentinel;
+import dev.picket.tests.fixture.Wait;
+import java.util.List;
+import java.util.stream.IntStream;
+import redis.clients.jedis.exceptions.JedisConnectionException;
+
+/** What a sentinel costs and how much it can take, from one master to hundreds. */
+final class SentinelCosts {
+  static final List<Measure> ALL =
+      List.of(
+          new Measure("masters-30", 1, trial -> manyMasters(trial, 30)),
+          new Measure("masters-100", 1, trial -> manyMasters(trial, 100)),
+          new Measure("masters-300", 1, trial -> manyMasters(trial, 300)),
+          new Measure("lookups", 3, SentinelCosts::lookups),
+          new Measure("relaxed", 1, SentinelCosts::relaxed));
+
+  private static final String LOOKUP = " SENTINEL get-master-addr-by-name m";
+
+  private SentinelCosts() {}
+
+  private static void manyMasters(Trial trial, int count) {
+    List<Group> groups =
+        IntStream.range(0, count).mapToObj(i -> trial.fleet().group("m" + i, 1)).toList();
+    groups.forEach(group -> group.master().launch());
+    groups.forEach(group -> group.master().awaitReady());
+    groups.forEach(group -> group.replica(0).launch());
+    groups.forEach(group -> group.replica(0).awaitFollowing(group.master()));
+    List<Sentinel> sentinels = trial.watch(groups);
+    String fleet = count + " masters";
+    trial.note(fleet + ": idle CPU", Unit.CPU_PERCENT, Usage.idleCpuPercent(sentinels));
+    long fault = System.nanoTime();
+    groups.forEach(group -> group.master().signal("KILL"));
+    Lookups.awaitAllMoved(sentinels, groups);
+    trial.note(fleet + " killed: until all have moved", Unit.MILLIS, Trial.millisSince(fault));
+    trial.note(
+        fleet + ": memory after that",
+        Unit.MEGABYTES,
+        sentinels.stream().mapToDouble(Usage::residentMegabytes).max().orElseThrow());
+    if (!groups.stream().allMatch(group -> group.replica(0).isMaster())) {
+      throw new AssertionError("a sentinel names a server that is not a master");
+    }
+  }
+
+  private static void lookups(Trial trial) {
+    Sentinel leader = Trial.leaderOf(trial.watch(List.of(trial.fleet().group("m", 2).start())));
+    trial.note("One master: idle CPU", Unit.CPU_PERCENT, Usage.idleCpuPercent(List.of(leader)));
+    trial.note("One master: memory", Unit.MEGABYTES, Usage.residentMegabytes(leader));
+    Load.on(trial, leader, "-n 500000 -P 16" + LOOKUP);
+    rate(trial, leader, "Lookups", "-n 200000");
+    rate(trial, leader, "Lookups, 16 in a pipeline", "-n 2000000 -P 16");
+    rate(trial, leader, "Lookups on 5,000 connections", "-n 200000 -c 5000");
+    trial.note("One master: memory after those", Unit.MEGABYTES, Usage.residentMegabytes(leader));
+    leader.kill();
+    long start = System.nanoTime();
+    leader.launch();
+    while (!answers(leader) && Trial.millisSince(start) < Wait.LIMIT.toMillis()) {
+      Trial.pass(5);
+    }
+    leader.masterAddress("m");
+    trial.note("Restart, until the first answer", Unit.MILLIS, Trial.millisSince(start));
+  }
+
+  private static void rate(Trial trial, Sentinel sentinel, String row, String options) {
+    trial.note(
+        row,
+        Unit.THOUSANDS_A_SECOND,
+        Load.on(trial, sentinel, options + LOOKUP).thousandsASecond());
+  }
+
+  private static boolean answers(Node node) {
+    try {
+      return node.call("PING") != null;
+    } catch (JedisConnectionException notYet) {
+      return false;
+    }
+  }
+
+  private static void relaxed(Trial trial) {
+    Group group = trial.fleet().group("m", 2).start();
+    List<Sentinel> sentinels = trial.watch(List.of(group));
+    sentinels.forEach(sentinel -> sentinel.set(group, "down-after-milliseconds 30000"));
+    trial.note(
+        "One master: idle CPU at the default D of 30 s",
+        Unit.CPU_PERCENT,
+        Usage.idleCpuPercent(List.of(Trial.leaderOf(sentinels))));
+  }
+}
