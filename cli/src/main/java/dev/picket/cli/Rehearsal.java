@@ -76,6 +76,7 @@ public final class Rehearsal {
       for (int i = 0; i < ATTEMPTS && !hasPeer(); i++) {
         Thread.sleep(PAUSE_MILLIS);
       }
+      ask("SENTINEL IS-MASTER-DOWN-BY-ADDR " + HOST + " " + port + " 1 " + id, "*3");
       ask(
           "HELLO 3\r\nSENTINEL MASTERS\r\nSENTINEL SET self quorum 2\r\nPSUBSCRIBE *",
           "psubscribe");

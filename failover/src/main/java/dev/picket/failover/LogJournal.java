@@ -32,6 +32,9 @@ final class LogJournal implements Journal {
   private final long monitoredAtEpoch;
   private Supplier<List<FailoverEntry>> unfiled = List::of;
   private long nextChoreAt;
+  private Records.@Nullable Entry listed;
+  private String listedId = "";
+  private long listedAtRevision;
 
   /** Carried into the next record when this sentinel moves to another record or group. */
   private @Nullable MasterRecord lastSeen;
@@ -43,13 +46,19 @@ final class LogJournal implements Journal {
     this.monitoredAtEpoch = monitoredAtEpoch;
   }
 
+  /** The record that lists this sentinel. Each review asks many times, so the answer is kept. */
   Records.@Nullable Entry entry() {
-    for (Records.Entry entry : records.named(watch.name())) {
-      if (entry.record().watchers().contains(myId())) {
-        return entry;
+    if (listedAtRevision != records.revision() || !listedId.equals(myId())) {
+      listedAtRevision = records.revision();
+      listedId = myId();
+      listed = null;
+      for (Records.Entry entry : records.named(watch.name())) {
+        if (listed == null && entry.record().watchers().contains(listedId)) {
+          listed = entry;
+        }
       }
     }
-    return null;
+    return listed;
   }
 
   /** Sets the source of the promotions that each step carries along, until they are filed. */

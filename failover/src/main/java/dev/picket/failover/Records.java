@@ -6,6 +6,7 @@ import dev.picket.monitor.Context;
 import dev.picket.resp.log.Level;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -30,10 +31,11 @@ final class Records {
   private final Context context;
   private final SharedLog log;
   private final Map<String, Entry> byKey = new HashMap<>();
-  private final Map<String, TreeMap<String, Entry>> byName = new TreeMap<>();
+  private final Map<String, TreeMap<String, Entry>> byName = new LinkedHashMap<>();
   private Optional<String> leader;
   private long leaderChangedAt;
   private int choresInFlight;
+  private long revision;
 
   Records(Context context, SharedLog log) {
     this.context = context;
@@ -72,6 +74,7 @@ final class Records {
     if (before != null && stored != null && stored.equals(before.stored())) {
       return before.record().name();
     }
+    revision++;
     byKey.remove(key);
     if (before != null) {
       byName.computeIfPresent(
@@ -92,6 +95,11 @@ final class Records {
     byKey.put(key, entry);
     byName.computeIfAbsent(record.name(), name -> new TreeMap<>()).put(key, entry);
     return record.name();
+  }
+
+  /** Changes whenever {@link #named} may answer differently. */
+  long revision() {
+    return revision;
   }
 
   /** In the order of their keys. */

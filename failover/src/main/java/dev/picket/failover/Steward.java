@@ -21,6 +21,7 @@ final class Steward {
   private static final long LONGEST_RETRY_MILLIS = 5_000;
   private static final long SPLIT_VOTE_JITTER_MILLIS = 300;
   private static final long LIST_PATIENCE_MILLIS = 100;
+  private static final long LONGEST_RUSH_MILLIS = 10_000;
 
   final Watch watch;
   final Votes votes;
@@ -29,6 +30,7 @@ final class Steward {
   final long monitoredAtEpoch;
   private final RandomGenerator random;
   private final Records records;
+  private final Rush rush;
   private final LogJournal log;
   private final LocalJournal local;
   private final Standing standing;
@@ -54,12 +56,14 @@ final class Steward {
       Watch watch,
       SavedMaster saved,
       Records records,
+      Rush rush,
       RandomGenerator random,
       Consumer<CrashPoint> crashPoints,
       Consumer<FailoverEntry> onEntry) {
     this.watch = watch;
     this.random = random;
     this.records = records;
+    this.rush = rush;
     this.monitoredAtEpoch = saved.monitoredAtEpoch();
     this.log = new LogJournal(watch, records, random, monitoredAtEpoch);
     this.standing = new Standing(watch, records, log);
@@ -120,6 +124,9 @@ final class Steward {
         attemptEpoch = attempt.epoch();
         attemptSeenAt = now();
         votes.witness(attempt);
+        if (!attempt.driver().equals(watch.context().myId())) {
+          rush.anotherStarted();
+        }
       }
       Address target = attempt == null ? null : attempt.target();
       if (target != null) {
@@ -181,16 +188,25 @@ final class Steward {
         (logged && standing.logSuffices())
             ? !votes.hasJustVoted()
             : (logged || standing.voteSuffices()) && !votes.isHoldingOff() && votes.couldWin();
-    long idle =
-        Math.min(
-            watch.agreedDownMillis(),
-            now() - Math.max(attemptChangedAt, records.leaderChangedAt()));
-    if (!entitled || now() < notBefore || (logged && idle < standing.waitMillis(""))) {
+    if (!entitled
+        || now() < notBefore
+        || (logged && neglectedMillis() < standing.waitMillis(""))
+        || (failures == 0 && !rush.admits(driver))) {
       return;
     }
     corrections.stop();
     Driver.Bid bid = driver.bid(logged ? log : local, false);
     bid.links.open(server -> Limits.opening(watch, server), () -> startIfItCouldSucceed(bid));
+  }
+
+  /** How long those ahead in line have done nothing about a master that is down. */
+  private long neglectedMillis() {
+    long idle =
+        Math.min(
+            watch.agreedDownMillis(),
+            now() - Math.max(attemptChangedAt, records.leaderChangedAt()));
+    // They may be working through other masters, which is no excuse for ever.
+    return idle > LONGEST_RUSH_MILLIS ? idle : Math.min(idle, rush.quietMillis());
   }
 
   private void startIfItCouldSucceed(Driver.Bid bid) {

@@ -31,6 +31,7 @@ public final class Supervisor {
   private final Context context;
   private final Monitor monitor;
   private final Records records;
+  private final Rush rush;
   private final RandomGenerator random;
   private final Consumer<CrashPoint> crashPoints;
   private final Map<String, Steward> stewards = new LinkedHashMap<>();
@@ -47,6 +48,7 @@ public final class Supervisor {
     this.context = context;
     this.monitor = new Monitor(context, currentEpoch);
     this.records = new Records(context, log);
+    this.rush = new Rush(context);
     this.random = random;
     this.crashPoints = crashPoints;
   }
@@ -147,6 +149,7 @@ public final class Supervisor {
             watch,
             saved,
             records,
+            rush,
             random,
             crashPoints,
             entry -> historyListeners.forEach(listener -> listener.accept(watch, entry)));

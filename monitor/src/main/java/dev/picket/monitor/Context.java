@@ -31,6 +31,6 @@ public record Context(
 
   /** Saves the state without waiting; a failure is logged where it happens. */
   public void saveSoon() {
-    output.save(saved -> {});
+    output.saveSoon();
   }
 }

@@ -40,7 +40,10 @@ final class HelloLinks {
   }
 
   void publish() {
+    boolean getsMastersCopy =
+        watch.monitor().pace.sparesHellos() && server.isInSync() && watch.canLead();
     if (publisher.isOpen()
+        && !getsMastersCopy
         && publisher.pendingCommands() == 0
         && server.kinship() == Kinship.MEMBER) {
       sendHello();

@@ -10,6 +10,7 @@ final class InfoPoll {
   private final Watch watch;
   private final Context context;
   private final Server server;
+  private final Pace pace;
   private long askedAt;
   private long glancedAt;
   private boolean pending;
@@ -19,6 +20,7 @@ final class InfoPoll {
     this.watch = watch;
     this.context = watch.context();
     this.server = server;
+    this.pace = watch.monitor().pace;
   }
 
   void tick() {
@@ -37,17 +39,19 @@ final class InfoPoll {
       return Math.min(eager, watch.pingPeriodMillis());
     }
     ServerInfo master = watch.master().info();
+    if (info == null || (master != null && !master.isMaster())) {
+      return eager;
+    }
     boolean settled =
         context.now() - watch.masterSince() > timings.infoPeriod
             && !watch.master().isDown()
-            && (master == null || master.isMaster())
             && (server.isMaster() || server.isInSync());
-    return settled ? timings.infoPeriod : eager;
+    return settled ? timings.infoPeriod : Math.min(pace.extraInfoMillis(eager), timings.infoPeriod);
   }
 
   /** A change of role closes no link, and a whole INFO is too long to be read this often. */
   private void glanceIfDue() {
-    long period = Math.max(EAGER_MILLIS, watch.settings().downAfterMillis);
+    long period = pace.extraInfoMillis(Math.max(EAGER_MILLIS, watch.settings().downAfterMillis));
     if (context.now() - Math.max(glancedAt, askedAt) >= period
         && server.link().silenceMillis() < period) {
       glancedAt = context.now();

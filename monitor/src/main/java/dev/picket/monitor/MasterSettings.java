@@ -30,9 +30,4 @@ public final class MasterSettings {
     this.downAfterMillis = timings.defaultDownAfter;
     this.failoverTimeoutMillis = timings.defaultFailoverTimeout;
   }
-
-  /** How often the master and its replicas are pinged. */
-  public long pingPeriodMillis(Timings timings) {
-    return Math.max(1, Math.min(downAfterMillis / 4, timings.pingPeriod));
-  }
 }

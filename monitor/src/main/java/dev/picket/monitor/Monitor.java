@@ -15,6 +15,7 @@ public final class Monitor {
   private static final long MIN_TICK_MILLIS = 5;
   private static final long NOT_TILTED = -1;
 
+  final Pace pace;
   private final Context context;
   private final AwakeClock awake;
   private final HostNames names;
@@ -31,6 +32,7 @@ public final class Monitor {
   public Monitor(Context context, long currentEpoch) {
     this.context = context;
     this.currentEpoch = currentEpoch;
+    this.pace = new Pace(context.timings());
     this.awake = new AwakeClock(context.loop());
     this.names = new HostNames(context);
     this.faults = new MachineFaults(context);
@@ -55,6 +57,7 @@ public final class Monitor {
       return;
     }
     long period = MAX_TICK_MILLIS;
+    pace.count(watches.values());
     for (Watch watch : watches.values()) {
       period = Math.min(period, Math.max(MIN_TICK_MILLIS, watch.pingPeriodMillis() / 4));
     }

@@ -12,6 +12,11 @@ public interface Output {
   /** Saves the state as it is now or later, then calls back, on the loop, with whether it could. */
   void save(Consumer<Boolean> onSaved);
 
+  /** Saves the state without anyone waiting for it, so it may be put off for a moment. */
+  default void saveSoon() {
+    save(saved -> {});
+  }
+
   /** Clients are now sent elsewhere. {@code drove} is whether this sentinel did the failover. */
   void masterSwitched(Watch watch, boolean drove, Address from, Address to);
 

@@ -310,13 +310,19 @@ public final class Server extends Instance {
 
     @Override
     public long pingPeriodMillis() {
-      return watch.pingPeriodMillis();
+      return isMaster() || watch.isInTrouble()
+          ? watch.pingPeriodMillis()
+          : watch.monitor().pace.replicaPingMillis(watch.settings());
     }
 
     /** A failover kills the replicas' links, and reopening them at once would only slow it down. */
     @Override
     public long shortestRetryMillis() {
-      return isMaster() ? 0 : Math.min(REPLICA_RETRY_MILLIS, pingPeriodMillis());
+      long shared = link.isRefused() ? watch.monitor().pace.redialMillis() : 0;
+      if (isMaster()) {
+        return isDown() ? shared : Math.min(shared, pingPeriodMillis());
+      }
+      return Math.max(shared, Math.min(REPLICA_RETRY_MILLIS, pingPeriodMillis()));
     }
 
     @Override

@@ -301,7 +301,7 @@ public final class Watch {
   }
 
   public long pingPeriodMillis() {
-    return settings.pingPeriodMillis(context().timings());
+    return monitor.pace.masterPingMillis(settings);
   }
 
   public Server master() {

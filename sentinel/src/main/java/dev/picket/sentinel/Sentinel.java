@@ -32,6 +32,7 @@ import dev.picket.sentinel.state.SavedState;
 import dev.picket.sentinel.state.Saver;
 import dev.picket.sentinel.state.Store;
 import dev.picket.sentinel.state.Wanted;
+import dev.picket.sentinel.warmup.DryCommits;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.security.SecureRandom;
@@ -57,6 +58,9 @@ final class Sentinel {
   private static final int SIMULATED_FAILURE_EXIT_CODE = 99;
   private static final long UPKEEP_MILLIS = 1_000;
   private static final long STOP_PATIENCE_MILLIS = 800;
+
+  /** Long enough for the save that a failover waits for to come first, and make this one moot. */
+  private static final long UNHURRIED_SAVE_MILLIS = 100;
 
   private final Store store;
   private final ProcessLog log;
@@ -95,7 +99,7 @@ final class Sentinel {
         new Saver(
             store,
             this::currentStatements,
-            loop,
+            (task, millis) -> loop.after(millis, task),
             Executors.newSingleThreadExecutor(task -> new Thread(task, "picket-save")),
             log);
     String id = loaded.myId();
@@ -149,6 +153,7 @@ final class Sentinel {
             outlook.start();
             // Usually writes nothing, but starts the thread and the code that a failover waits for.
             saver.save(saved -> {});
+            new DryCommits(raft, loop, () -> saver.save(saved -> {})).run();
             keepUp();
             return null;
           });
@@ -200,7 +205,7 @@ final class Sentinel {
         () -> {
           outlook.stop();
           supervisor.stop();
-          saver.retryIfBehind();
+          saver.catchUp();
           raft.close(() -> saver.whenIdle(done::countDown));
         });
     if (!done.await(STOP_PATIENCE_MILLIS, TimeUnit.MILLISECONDS)) {
@@ -258,6 +263,13 @@ final class Sentinel {
     @Override
     public void save(Consumer<Boolean> onSaved) {
       saver.save(onSaved);
+    }
+
+    @Override
+    public void saveSoon() {
+      if (saver.fallBehind()) {
+        loop.after(UNHURRIED_SAVE_MILLIS, saver::catchUp);
+      }
     }
 
     @Override

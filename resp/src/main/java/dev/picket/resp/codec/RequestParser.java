@@ -12,6 +12,7 @@ public final class RequestParser {
   private static final int MAX_UNAUTHENTICATED_ARGUMENTS = 10;
   private static final int MAX_UNAUTHENTICATED_BULK_BYTES = 16 * 1024;
   private static final int FIRST_CAPACITY = 16;
+  private static final int MAX_SHORT_CUT_WORDS = 64;
 
   /** What an argument costs in memory beyond its bytes, so that many empty ones count too. */
   public static final int ARGUMENT_OVERHEAD_BYTES = 32;
@@ -27,6 +28,7 @@ public final class RequestParser {
   }
 
   private final Scanner scanner = new Scanner();
+  private final WholeRequest shortCut = new WholeRequest();
   private final int maxBulkBytes;
   private Expecting expecting = Expecting.REQUEST;
   private byte[][] arguments = NONE;
@@ -46,6 +48,18 @@ public final class RequestParser {
    * @param authenticated whether the client may send more than a few small arguments
    */
   public byte @Nullable [][] next(ByteBuffer in, boolean authenticated) throws ProtocolException {
+    byte[][] whole =
+        expecting == Expecting.REQUEST
+            ? shortCut.read(
+                in,
+                authenticated ? MAX_SHORT_CUT_WORDS : MAX_UNAUTHENTICATED_ARGUMENTS,
+                authenticated ? maxBulkBytes : Math.min(maxBulkBytes, MAX_UNAUTHENTICATED_BULK_BYTES))
+            : null;
+    return whole != null ? whole : nextInPieces(in, authenticated);
+  }
+
+  private byte @Nullable [][] nextInPieces(ByteBuffer in, boolean authenticated)
+      throws ProtocolException {
     while (in.hasRemaining()) {
       switch (expecting) {
         case REQUEST ->

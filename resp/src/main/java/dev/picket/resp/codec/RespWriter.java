@@ -17,6 +17,7 @@ public final class RespWriter {
   private static final int KEPT_CAPACITY = 256 * 1024;
   private static final int MAX_HEADER_BYTES = 23;
   private static final int UNBOUNDED = Integer.MAX_VALUE - 8;
+  private static final byte[] OK = Text.bytes("+OK");
 
   private byte[] buffer = new byte[FIRST_CAPACITY];
   private int size;
@@ -56,7 +57,10 @@ public final class RespWriter {
   }
 
   public RespWriter ok() {
-    return status("OK");
+    reserve(OK.length + 2);
+    System.arraycopy(OK, 0, buffer, size, OK.length);
+    size += OK.length;
+    return endLine();
   }
 
   /** A simple string. Line breaks become spaces. */

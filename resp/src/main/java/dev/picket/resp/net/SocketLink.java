@@ -8,9 +8,7 @@ import dev.picket.resp.link.Loop;
 import dev.picket.resp.link.Reply;
 import dev.picket.resp.text.Text;
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import java.net.InetSocketAddress;
@@ -89,6 +87,7 @@ final class SocketLink extends SimpleChannelInboundHandler<ByteBuf> implements B
                 if (!written.isSuccess()) {
                   fail(Sockets.describe(written.cause()));
                 }
+                closeIfAllSent();
               });
     }
   }
@@ -104,9 +103,17 @@ final class SocketLink extends SimpleChannelInboundHandler<ByteBuf> implements B
     if (endCause == null) {
       end("closed by this side");
       flush();
-      Loop.Timer linger = loop.after(LINGER_MILLIS, () -> Sockets.abort(channel));
-      channel.closeFuture().addListener(closed -> linger.cancel());
-      channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(ChannelFutureListener.CLOSE);
+      closeIfAllSent();
+      if (channel.isOpen()) {
+        Loop.Timer linger = loop.after(LINGER_MILLIS, () -> Sockets.abort(channel));
+        channel.closeFuture().addListener(closed -> linger.cancel());
+      }
+    }
+  }
+
+  private void closeIfAllSent() {
+    if (closedByOwner && unsentBytes == 0) {
+      var unused = channel.close();
     }
   }
 

@@ -95,7 +95,7 @@ public final class SystemResolver implements Resolver {
 
   @Override
   public boolean isIpAddress(String host) {
-    return parse(host).isPresent();
+    return NetUtil.isValidIpV4Address(host) || parse(host).isPresent();
   }
 
   @Override

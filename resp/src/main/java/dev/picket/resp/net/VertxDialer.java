@@ -150,7 +150,6 @@ public final class VertxDialer implements Dialer {
     private void connect(InetSocketAddress target) {
       NioSocketChannel socket = new NioSocketChannel();
       socket.config().setTcpNoDelay(true).setConnectTimeoutMillis(0).setAllocator(loop.allocator());
-      Sockets.keepAlive(socket, KEEPALIVE_SECONDS);
       socket.pipeline().addLast(this);
       loop.eventLoop().register(socket).syncUninterruptibly();
       channel = socket;
@@ -197,6 +196,7 @@ public final class VertxDialer implements Dialer {
     private void succeed(Channel socket) {
       if (!over) {
         L link = newLink.apply(socket);
+        Sockets.keepAlive(socket, KEEPALIVE_SECONDS);
         over = true;
         deadline.cancel();
         socket.pipeline().replace(this, "link", link);

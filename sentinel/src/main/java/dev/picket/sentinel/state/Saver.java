@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
+import java.util.function.ObjLongConsumer;
 import java.util.function.Supplier;
 
 /**
@@ -23,9 +24,15 @@ public final class Saver {
 
   private static final int CHECKS_UNTIL_HUNG = 5;
 
+  /** Saving hundreds of masters back to back would take the time that their failovers need. */
+  private static final int LINES_PER_MILLI_OF_REST = 30;
+
+  private static final long LONGEST_REST_MILLIS = 100;
+
   private final Store store;
   private final Supplier<List<Wanted>> state;
   private final Executor loop;
+  private final ObjLongConsumer<Runnable> later;
   private final Executor disk;
   private final Log log;
   private List<Consumer<Boolean>> waiting = new ArrayList<>();
@@ -38,10 +45,17 @@ public final class Saver {
 
   private Runnable onIdle = () -> {};
 
-  public Saver(Store store, Supplier<List<Wanted>> state, Executor loop, Executor disk, Log log) {
+  /** {@code later} runs a task on the loop after so many milliseconds. Any thread may call it. */
+  public Saver(
+      Store store,
+      Supplier<List<Wanted>> state,
+      ObjLongConsumer<Runnable> later,
+      Executor disk,
+      Log log) {
     this.store = store;
     this.state = state;
-    this.loop = loop;
+    this.later = later;
+    this.loop = task -> later.accept(task, 0);
     this.disk = disk;
     this.log = log;
   }
@@ -60,15 +74,24 @@ public final class Saver {
     }
   }
 
-  /**
-   * Saves again if the last save failed, since nothing else may change for days. To be called every
-   * second.
-   */
-  public void retryIfBehind() {
-    checksOfThisWrite++;
-    if (behind && !busy) {
+  /** Notes a change for {@link #catchUp}. Returns false if one had been noted already. */
+  public boolean fallBehind() {
+    boolean first = !behind;
+    behind = true;
+    return first;
+  }
+
+  /** Saves if the last save failed, or a change was noted since it began. */
+  public void catchUp() {
+    if (behind && waiting.isEmpty()) {
       save(saved -> {});
     }
+  }
+
+  /** To be called every second: after a failed save, nothing else may change for days. */
+  public void retryIfBehind() {
+    checksOfThisWrite++;
+    catchUp();
   }
 
   /** Why the state is not on disk, if a save has failed or hangs. */
@@ -90,17 +113,18 @@ public final class Saver {
   private void startWrite() {
     List<Consumer<Boolean>> served = waiting;
     waiting = new ArrayList<>();
+    behind = false;
     List<Wanted> wanted;
     try {
       wanted = state.get();
     } catch (RuntimeException e) {
-      finish(served, failed(e.toString()));
+      finish(served, failed(e.toString()), 0);
       throw e;
     }
     disk.execute(
         () -> {
           boolean saved = write(wanted);
-          loop.execute(() -> finish(served, saved));
+          loop.execute(() -> finish(served, saved, wanted.size() / LINES_PER_MILLI_OF_REST));
         });
   }
 
@@ -128,12 +152,20 @@ public final class Saver {
     return false;
   }
 
-  private void finish(List<Consumer<Boolean>> served, boolean saved) {
+  private void finish(List<Consumer<Boolean>> served, boolean saved, long restMillis) {
     // Each in a task of its own, so that one that fails does not cost the others their answer.
     served.forEach(onSaved -> loop.execute(() -> onSaved.accept(saved)));
-    behind = !saved;
+    behind |= !saved;
     checksOfThisWrite = 0;
+    later.accept(this::goOn, Math.min(restMillis, LONGEST_REST_MILLIS));
+  }
+
+  private void goOn() {
     busy = !waiting.isEmpty();
-    loop.execute(busy ? this::startWrite : onIdle);
+    if (busy) {
+      startWrite();
+    } else {
+      onIdle.run();
+    }
   }
 }

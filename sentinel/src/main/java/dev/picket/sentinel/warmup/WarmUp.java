@@ -36,8 +36,8 @@ public final class WarmUp implements Output, Resolver, FailoverRequest.Answer {
       List.of(new Address(HOST, 1), new Address(HOST, 2), new Address(HOST, 3));
   private static final long DOWN_AFTER_MILLIS = 400;
 
-  /** Enough for the JIT compiler to take up the busier methods. */
-  private static final int ROUNDS = Integer.getInteger("picket.warmUpRounds", 20);
+  /** Enough for the JIT compiler to take up what runs once in a round. */
+  static final int ROUNDS = Integer.getInteger("picket.warmUpRounds", 90);
 
   private final Stage stage = new Stage();
   private final List<EventType> events = new ArrayList<>();

@@ -31,7 +31,7 @@ class SaverTest {
         new Saver(
             runs.store(),
             () -> new SavedState(Runs.ID, epoch, new SentinelSettings(), List.of()).statements(),
-            loop::add,
+            (task, millis) -> loop.add(task),
             disk::add,
             (level, text) -> log.add(text));
   }
@@ -62,6 +62,22 @@ class SaverTest {
     assertThat(answers).containsExactly(true, true, true);
     assertThat(runs.main()).content().contains("current-epoch 7");
     assertThat(disk).isEmpty();
+  }
+
+  @Test
+  void aNotedChangeIsSavedOnceEvenIfItComesDuringAWrite() {
+    assertThat(saver.fallBehind()).isTrue();
+    assertThat(saver.fallBehind()).isFalse();
+    saver.save(answers::add);
+    drain(loop);
+    epoch = 7;
+    assertThat(saver.fallBehind()).isTrue();
+    saver.catchUp();
+    finishOneWrite();
+    finishOneWrite();
+    assertThat(runs.main()).content().contains("current-epoch 7");
+    saver.catchUp();
+    assertThat(loop).isEmpty();
   }
 
   @Test

@@ -48,8 +48,8 @@ final class RatisSettings {
     // By default a stall of a minute closes the server for good.
     RaftServerConfigKeys.setCloseThreshold(properties, TimeDuration.ONE_DAY.multiply(36_500));
     RaftServerConfigKeys.setStagingTimeout(properties, duration(1500));
-    // No request is ever repeated.
-    RetryCache.setExpiryTime(properties, duration(5000));
+    // No request is ever repeated. The first expiry loads classes, so it should come early.
+    RetryCache.setExpiryTime(properties, duration(1));
   }
 
   private static void setLog(RaftProperties properties) {

@@ -1,0 +1,63 @@
+package dev.picket.monitor;
+
+import java.util.Collection;
+
+/**
+ * Stretches the periods of routine probes as the fleet grows, so that they leave the event loop
+ * free for failovers. At a down-after of a second or more, a small fleet is not affected.
+ */
+final class Pace {
+  private static final int SMALL_FLEET = 30;
+  private static final int MASTER_PINGS_A_SECOND = 500;
+  private static final int REPLICA_ROUNDS_A_SECOND = 125;
+  private static final int EXTRA_INFO_ROUNDS_A_SECOND = 50;
+  private static final int REDIALS_A_SECOND = 400;
+  private static final long LONGEST_REDIAL_MILLIS = 1_000;
+
+  private final Timings timings;
+  private int masters;
+  private int refusingServers;
+
+  Pace(Timings timings) {
+    this.timings = timings;
+  }
+
+  void count(Collection<Watch> watches) {
+    masters = watches.size();
+    refusingServers = 0;
+    for (Watch watch : watches) {
+      for (Server server : watch.servers()) {
+        refusingServers += server.link().isRefused() ? 1 : 0;
+      }
+    }
+  }
+
+  /** Whether a hello that replication brings to a replica anyway is not sent there as well. */
+  boolean sparesHellos() {
+    return masters > SMALL_FLEET;
+  }
+
+  long masterPingMillis(MasterSettings settings) {
+    return pingMillis(settings, MASTER_PINGS_A_SECOND);
+  }
+
+  long replicaPingMillis(MasterSettings settings) {
+    return pingMillis(settings, REPLICA_ROUNDS_A_SECOND);
+  }
+
+  /** A quarter of down-after where the budget allows, and never rarer than Redis Sentinel's. */
+  private long pingMillis(MasterSettings settings, int budget) {
+    long wanted = Math.max(settings.downAfterMillis / 4, masters * 1000L / budget);
+    return Math.max(1, Math.min(wanted, Math.min(settings.downAfterMillis, timings.pingPeriod)));
+  }
+
+  /** For an INFO beyond the regular ones. A driver never relies on these, but reads afresh. */
+  long extraInfoMillis(long wanted) {
+    return Math.max(wanted, masters * 1000L / EXTRA_INFO_ROUNDS_A_SECOND);
+  }
+
+  /** For a server that has refused a connection, as all of a host's do when it dies. */
+  long redialMillis() {
+    return Math.min(refusingServers * 1000L / REDIALS_A_SECOND, LONGEST_REDIAL_MILLIS);
+  }
+}
