@@ -53,7 +53,9 @@ public final class RequestParser {
             ? shortCut.read(
                 in,
                 authenticated ? MAX_SHORT_CUT_WORDS : MAX_UNAUTHENTICATED_ARGUMENTS,
-                authenticated ? maxBulkBytes : Math.min(maxBulkBytes, MAX_UNAUTHENTICATED_BULK_BYTES))
+                authenticated
+                    ? maxBulkBytes
+                    : Math.min(maxBulkBytes, MAX_UNAUTHENTICATED_BULK_BYTES))
             : null;
     return whole != null ? whole : nextInPieces(in, authenticated);
   }

@@ -11,7 +11,8 @@ final class WholeRequest {
   private static final int MAX_DIGITS = 4;
   private static final int UNUSUAL = -1;
 
-  private int at;
+  /** The index in the input's array that has been reached. */
+  int at;
 
   /** Null, with nothing consumed, unless the input starts with such a request within the limits. */
   byte @Nullable [][] read(ByteBuffer in, int maxWords, int maxWordBytes) {
@@ -38,7 +39,8 @@ final class WholeRequest {
     return words;
   }
 
-  private int header(char type, byte[] bytes, int end) {
+  /** Passes a line such as {@code $12} and returns its number, or else a negative one. */
+  int header(char type, byte[] bytes, int end) {
     if (at == end || bytes[at] != type) {
       return UNUSUAL;
     }

@@ -91,7 +91,11 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
     running = true;
     try {
       outbox.moveQueuedTo(out);
+      int foreseen = 0;
       for (int count = 1; mayRun(); count++) {
+        if (in.position() >= foreseen && in.hasRemaining() && client.isAuthenticated()) {
+          foreseen = server.service().foresee(client, in);
+        }
         byte[][] request = paused != null ? paused : parser.next(in, client.isAuthenticated());
         if (request == null || !execute(request, out)) {
           break;

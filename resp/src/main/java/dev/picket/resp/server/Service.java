@@ -1,5 +1,6 @@
 package dev.picket.resp.server;
 
+import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** What a server that holds data adds to the running of every request. */
@@ -40,5 +41,13 @@ public interface Service {
   /** Hears of a request that was turned away before it ran, and returns the error to answer. */
   default CommandException refused(Client client, @Nullable Command command, CommandException why) {
     return why;
+  }
+
+  /**
+   * May get ready for the requests in the input, without consuming any. Returns the position from
+   * which it wants to be shown the input again.
+   */
+  default int foresee(Client client, ByteBuffer in) {
+    return in.limit();
   }
 }

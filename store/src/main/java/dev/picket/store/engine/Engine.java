@@ -11,6 +11,8 @@ import dev.picket.resp.server.Service;
 import dev.picket.resp.text.Text;
 import dev.picket.store.keyspace.Expiring;
 import dev.picket.store.keyspace.Keyspace;
+import dev.picket.store.keyspace.Prefetch;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -40,6 +42,7 @@ public final class Engine implements Service {
   private final InfoSections info = new InfoSections();
   private final KeyEvents keyEvents = new KeyEvents();
   private final List<Admission> admissions = new ArrayList<>();
+  private final Prefetch prefetch = new Prefetch();
   private final RespWriter unheard = new RespWriter();
   private BooleanSupplier makeRoom = () -> true;
   private boolean outOfMemory;
@@ -131,6 +134,16 @@ public final class Engine implements Service {
   @Override
   public String role() {
     return replica ? "replica" : "master";
+  }
+
+  @Override
+  public int foresee(Client client, ByteBuffer in) {
+    return foresee(session(client), in);
+  }
+
+  /** See {@link Prefetch#run}. */
+  public int foresee(Session session, ByteBuffer in) {
+    return prefetch.run(session.database, in);
   }
 
   @Override

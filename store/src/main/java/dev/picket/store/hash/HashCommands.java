@@ -225,7 +225,7 @@ public final class HashCommands {
         request,
         HashValue.class,
         "withvalues",
-        (RespWriter out, Field field) -> out.bulk(field.value));
+        (RespWriter out, Field field) -> out.bulk(field.value()));
   }
 
   private static void scan(Request request) {

@@ -27,7 +27,7 @@ public final class HashValue extends Value implements Population<Field> {
   public byte @Nullable [] get(byte[] name) {
     if (table != null) {
       Field field = table.find(name);
-      return field == null ? null : field.value;
+      return field == null ? null : field.value();
     }
     int at = Packed.findName(pairs, name);
     return at < 0 ? null : Packed.read(pairs, Packed.next(pairs, at));
@@ -49,8 +49,8 @@ public final class HashValue extends Value implements Population<Field> {
     if (field == null) {
       fields.add(new Field(name, value));
     } else {
-      tableValueBytes -= Footprint.array(field.value.length);
-      field.value = value;
+      tableValueBytes -= field.valueBytes();
+      field.setValue(value);
     }
     tableValueBytes += Footprint.array(value.length);
     return field == null;
@@ -71,7 +71,7 @@ public final class HashValue extends Value implements Population<Field> {
     if (table == null) {
       Dict<Field> fields = new Dict<>();
       forEach((name, value) -> fields.add(new Field(name, value)));
-      fields.forEach(field -> tableValueBytes += Footprint.array(field.value.length));
+      fields.forEach(field -> tableValueBytes += field.valueBytes());
       table = fields;
       pairs = Packed.EMPTY;
     }
@@ -84,7 +84,7 @@ public final class HashValue extends Value implements Population<Field> {
       Field field = table.edit(name);
       if (field != null) {
         table.remove(field);
-        tableValueBytes -= Footprint.array(field.value.length);
+        tableValueBytes -= field.valueBytes();
       }
       return field != null;
     }
@@ -99,7 +99,7 @@ public final class HashValue extends Value implements Population<Field> {
   /** Visits each name with its value. */
   public void forEach(BiConsumer<byte[], byte[]> visitor) {
     if (table != null) {
-      table.forEach(field -> visitor.accept(field.key(), field.value));
+      table.forEach(field -> visitor.accept(field.key(), field.value()));
       return;
     }
     for (int at = 0; at < pairs.length; at = Packed.nextPair(pairs, at)) {
@@ -110,7 +110,7 @@ public final class HashValue extends Value implements Population<Field> {
   /** One step of {@link Dict#scan}. The compact form is visited whole. */
   long scan(long cursor, BiConsumer<byte[], byte[]> visitor) {
     if (table != null) {
-      return table.scan(cursor, field -> visitor.accept(field.key(), field.value));
+      return table.scan(cursor, field -> visitor.accept(field.key(), field.value()));
     }
     forEach(visitor);
     return 0;
@@ -163,5 +163,10 @@ public final class HashValue extends Value implements Population<Field> {
         + (table == null
             ? Footprint.array(pairs.length)
             : table.heapBytes(Dict.nodeBytes(1, 0)) + tableValueBytes);
+  }
+
+  @Override
+  protected @Nullable Dict<?> memberTable() {
+    return table;
   }
 }

@@ -24,8 +24,8 @@ public final class Dict<N extends Dict.Node> {
   /** A member of one table. Subclasses add what the name stands for. */
   public static class Node {
     private final byte[] key;
-    private final int hash;
-    private @Nullable Node next;
+    final int hash;
+    @Nullable Node next;
 
     public Node(byte[] key) {
       this.key = key;
@@ -40,6 +40,11 @@ public final class Dict<N extends Dict.Node> {
 
     public final byte[] key() {
       return key;
+    }
+
+    /** For {@link Prefetch}: reads a little of each array that a command will want. */
+    protected int touch() {
+      return key.length;
     }
   }
 
@@ -119,8 +124,13 @@ public final class Dict<N extends Dict.Node> {
     return find(key, hash);
   }
 
+  /** The first of the nodes among which one with this hash would be. */
+  @Nullable Node chain(int hash) {
+    return head(bucketOf(hash));
+  }
+
   private @Nullable N find(byte[] key, int hash) {
-    for (Node node = head(bucketOf(hash)); node != null; node = node.next) {
+    for (Node node = chain(hash); node != null; node = node.next) {
       if (node.hash == hash && Arrays.equals(node.key, key)) {
         return own(node);
       }

@@ -30,7 +30,7 @@ final class Entry extends Dict.Node {
 
   Entry(byte[] key, Object value, int generation) {
     super(key);
-    this.content = value;
+    this.content = copyIfShort(value);
     setGeneration(generation);
   }
 
@@ -52,16 +52,38 @@ final class Entry extends Dict.Node {
     marks = (marks & ~USAGE_MASK) | stamp;
   }
 
+  /** The value to hand out. */
   Object value() {
+    return copyIfShort(stored());
+  }
+
+  /** The value itself, which must not be kept if it is a string: see {@link OwnBytes}. */
+  Object stored() {
     return content instanceof Deadline deadline ? deadline.value : content;
   }
 
   void setValue(Object value) {
-    if (content instanceof Deadline deadline) {
-      deadline.value = value;
-    } else {
-      content = value;
+    Object old = stored();
+    if (old == value
+        || (old instanceof byte[] own
+            && value instanceof byte[] next
+            && OwnBytes.overwrite(own, next))) {
+      return;
     }
+    if (content instanceof Deadline deadline) {
+      deadline.value = copyIfShort(value);
+    } else {
+      content = copyIfShort(value);
+    }
+  }
+
+  private static Object copyIfShort(Object value) {
+    return value instanceof byte[] string ? OwnBytes.copyIfShort(string) : value;
+  }
+
+  @Override
+  protected int touch() {
+    return super.touch() + (stored() instanceof byte[] string ? string.length : 0);
   }
 
   long expiresAtMillis() {

@@ -22,16 +22,20 @@ final class SipHash {
   private SipHash() {}
 
   static int of(byte[] bytes) {
+    return of(bytes, 0, bytes.length);
+  }
+
+  static int of(byte[] bytes, int from, int length) {
     long v0 = KEY_0 ^ 0x736f6d6570736575L;
     long v1 = KEY_1 ^ 0x646f72616e646f6dL;
     long v2 = KEY_0 ^ 0x6c7967656e657261L;
     long v3 = KEY_1 ^ 0x7465646279746573L;
-    int whole = bytes.length / Long.BYTES;
+    int whole = length / Long.BYTES;
     for (int round = 0; round <= whole + FINAL_ROUNDS; round++) {
       long word =
           round < whole
-              ? (long) WORDS.get(bytes, round * Long.BYTES)
-              : round == whole ? tail(bytes) : 0;
+              ? (long) WORDS.get(bytes, from + round * Long.BYTES)
+              : round == whole ? tail(bytes, from, length) : 0;
       v3 ^= word;
       v0 += v1;
       v1 = Long.rotateLeft(v1, 13) ^ v0;
@@ -51,10 +55,10 @@ final class SipHash {
     return (int) (v0 ^ v1 ^ v2 ^ v3);
   }
 
-  private static long tail(byte[] bytes) {
-    long word = (long) bytes.length << 56;
-    for (int i = bytes.length & -Long.BYTES, shift = 0; i < bytes.length; i++, shift += 8) {
-      word |= (bytes[i] & 0xffL) << shift;
+  private static long tail(byte[] bytes, int from, int length) {
+    long word = (long) length << 56;
+    for (int i = length & -Long.BYTES, shift = 0; i < length; i++, shift += 8) {
+      word |= (bytes[from + i] & 0xffL) << shift;
     }
     return word;
   }

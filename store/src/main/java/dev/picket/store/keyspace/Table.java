@@ -52,13 +52,13 @@ public final class Table {
     preserve(entry);
     entry.setExpiry(Database.NEVER, deadlines);
     entries.remove(entry);
-    contentBytes -= Footprint.array(entry.key().length) + charge(entry.value());
+    contentBytes -= Footprint.array(entry.key().length) + charge(entry.stored());
   }
 
   /** Gives the entry another value, or measures the same one again after a change. */
   void setValue(Entry entry, Object value) {
-    contentBytes -= charge(entry.value());
-    if (value == entry.value() && value instanceof Value changed) {
+    contentBytes -= charge(entry.stored());
+    if (value == entry.stored() && value instanceof Value changed) {
       changed.chargedWords = 0;
     }
     entry.setValue(value);
@@ -88,7 +88,7 @@ public final class Table {
   static long heapBytesOf(Entry entry) {
     return KEY_BYTES
         + Footprint.array(entry.key().length)
-        + charge(entry.value())
+        + charge(entry.stored())
         + (entry.expiresAtMillis() == Database.NEVER ? 0 : EXPIRY_BYTES);
   }
 
@@ -114,7 +114,7 @@ public final class Table {
   void preserve(Entry entry) {
     if (unsaved != null && entry.generation() != generation) {
       entry.setGeneration(generation);
-      if (entry.value() instanceof Value value) {
+      if (entry.stored() instanceof Value value) {
         value.lent = true;
       }
       unsaved.add(new Snapshot.Item(entry.key(), entry.value(), entry.expiresAtMillis()));

@@ -1,8 +1,11 @@
 package dev.picket.store.keyspace;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * A value that commands change in place. The other kind is a plain {@code byte[]}: a string that is
- * never changed, only replaced. The same holds for every {@code byte[]} inside a collection.
+ * never changed once anyone else has seen it: see {@link OwnBytes}. The same holds for every {@code
+ * byte[]} inside a collection.
  *
  * <p>A snapshot's thread reads values while the loop does, so reading must change nothing.
  */
@@ -38,5 +41,10 @@ public abstract class Value {
 
   public static String typeOf(Object value) {
     return value instanceof Value own ? own.type() : "string";
+  }
+
+  /** The table in which a command's second argument is looked up, if there is one. */
+  protected @Nullable Dict<?> memberTable() {
+    return null;
   }
 }

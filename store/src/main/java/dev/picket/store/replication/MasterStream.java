@@ -39,7 +39,11 @@ final class MasterStream {
     backlog.append(in);
     replication.replicas.flushSoon();
     boolean asked = false;
+    int foreseen = 0;
     for (byte[][] words = parser.next(in, true); words != null; words = parser.next(in, true)) {
+      if (in.position() >= foreseen) {
+        foreseen = engine.foresee(session, in);
+      }
       if (isGetAck(words)) {
         asked = true;
       } else {

@@ -147,4 +147,9 @@ public final class SetValue extends Value implements Population<Dict.Node> {
             ? Footprint.array((long) integers.length * Long.BYTES)
             : table.heapBytes(Dict.nodeBytes(0, 0)));
   }
+
+  @Override
+  protected @Nullable Dict<?> memberTable() {
+    return table;
+  }
 }

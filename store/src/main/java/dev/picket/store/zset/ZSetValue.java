@@ -204,4 +204,9 @@ public final class ZSetValue extends Value implements Population<Scored> {
         + ranking.heapBytes()
         + (table == null ? 0 : table.heapBytes(Dict.nodeBytes(0, Double.BYTES)));
   }
+
+  @Override
+  protected @Nullable Dict<?> memberTable() {
+    return table;
+  }
 }

@@ -21,11 +21,15 @@ final class StoreSpeed {
   private static void commands(Trial trial) {
     Server server = trial.server();
     server.start();
+    note(
+        trial,
+        "first SETs `-P 16`",
+        Load.on(trial, server, MILLION_KEYS + "-t set -n 1000000 -P 16"));
     for (String command : COMMANDS) {
       String test = MILLION_KEYS + "-t " + command.toLowerCase(Locale.ROOT);
-      // Not counted: it creates most of the keys, and lets a JVM compile the command.
-      Load.on(trial, server, test + " -n 1500000 -P 16");
-      note(trial, command, Load.on(trial, server, test + " -n 150000"));
+      // Not counted: it creates 95% of the keys, and lets a JVM compile the command.
+      Load.on(trial, server, test + " -n 3000000 -P 16");
+      note(trial, command, Load.on(trial, server, test + " -n 120000"));
       note(trial, command + " `-P 16`", Load.on(trial, server, test + " -n 1000000 -P 16"));
     }
     String manyConnections = MILLION_KEYS + "-t get -n 150000 -c 5000";
@@ -40,7 +44,7 @@ final class StoreSpeed {
   private static void acknowledged(Trial trial) {
     Group group = trial.fleet().group("m", trial.side().server, trial.side().server).start();
     String sets = MILLION_KEYS + "-t set -n 1500000 -P 16";
-    Load.on(trial, group.master(), sets);
+    Load.on(trial, group.master(), sets + " -n 3000000");
     trial.note(
         "Store: SET `-P 16` with a replica",
         Unit.THOUSANDS_A_SECOND,
