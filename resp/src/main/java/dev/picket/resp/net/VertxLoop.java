@@ -135,6 +135,17 @@ public final class VertxLoop implements Loop, Executor, AutoCloseable {
     after(0, task);
   }
 
+  /**
+   * Like {@link #execute}, but the sockets are polled first. The loop goes on running tasks for as
+   * long as there are any, so a thread that keeps it supplied must use this.
+   */
+  public void executeAfterPolling(Runnable task) {
+    execute(
+        () -> {
+          var unused = eventLoop.schedule(new Task(task), 0, TimeUnit.NANOSECONDS);
+        });
+  }
+
   /** Runs a callback now, so that its failure is reported and does not derail the caller. */
   public void guard(Runnable callback) {
     try {

@@ -95,6 +95,6 @@ final class Replay implements AofReader.Target {
   /** Has the task run after all that came before it. */
   void onLoop(Runnable task) throws IOException {
     Work.await(running);
-    running = CompletableFuture.runAsync(task, engine.server().loop());
+    running = CompletableFuture.runAsync(task, engine.server().loop()::executeAfterPolling);
   }
 }

@@ -134,7 +134,12 @@ public final class Snapshots {
     try {
       ticket.job.began();
       Content content =
-          new Content(snapshot, libraries.sources(), loop, settings, description.get());
+          new Content(
+              snapshot,
+              libraries.sources(),
+              loop::executeAfterPolling,
+              settings,
+              description.get());
       ticket.content = content;
       Work work = ticket.cancelled ? () -> {} : () -> ticket.job.write(content);
       ticket.thread =

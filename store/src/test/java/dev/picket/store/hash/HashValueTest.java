@@ -30,7 +30,9 @@ class HashValueTest extends ModelRun<HashValue, Map<String, String>> {
     byte[] old = hash.get(Text.bytes(name));
     assertThat(old == null ? null : Text.of(old)).isEqualTo(model.get(name));
     if (random.nextInt(20) > 0 == growing) {
-      String value = "v".repeat(random.nextInt(300));
+      // Often of one short length, which is overwritten in place.
+      int length = random.nextBoolean() ? 3 : random.nextInt(300);
+      String value = Character.toString('a' + random.nextInt(26)).repeat(length);
       assertThat(hash.add(Text.bytes(name), Text.bytes(value), LIMITS))
           .isEqualTo(model.put(name, value) == null);
     } else {

@@ -2,7 +2,9 @@ package dev.picket.store.keyspace;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.picket.resp.codec.RespWriter;
 import dev.picket.resp.text.Text;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -57,6 +59,38 @@ class KeyspaceTest {
       assertThat(Objects.requireNonNull(snapshot.next()).items()).hasSize(1);
       snapshot.close();
     }
+  }
+
+  @Test
+  void overwritingAStringInPlaceChangesNoArrayThatOthersHold() {
+    byte[] given = Text.bytes("old");
+    db.put(KEY, given);
+    Object found = db.find(KEY);
+    Snapshot snapshot = keyspace.snapshot();
+    db.put(KEY, Text.bytes("new"));
+    Object saved = Objects.requireNonNull(snapshot.next()).items().get(0).value();
+    assertThat(new Object[] {given, found, saved}).containsOnly((Object) Text.bytes("old"));
+    assertThat(db.find(KEY)).isEqualTo(Text.bytes("new"));
+  }
+
+  @Test
+  void prefetchingTakesAnyInputAndConsumesNone() {
+    write(2_000);
+    List<String> before = contents();
+    Prefetch prefetch = new Prefetch();
+    for (int round = 0; round < 2_000; round++) {
+      RespWriter pipeline = new RespWriter();
+      for (int i = random.nextInt(40); i >= 0; i--) {
+        byte[] key = db.size() == 0 ? KEY : db.randomKey(random);
+        pipeline.bulks(List.of("HGET", Text.of(key), "field").subList(0, 1 + random.nextInt(3)));
+      }
+      byte[] bytes = pipeline.toByteArray();
+      bytes[random.nextInt(bytes.length)] = bytes[random.nextInt(bytes.length)];
+      ByteBuffer in = ByteBuffer.wrap(bytes, 0, 1 + random.nextInt(bytes.length));
+      assertThat(prefetch.run(db, in)).isBetween(1, in.limit());
+      assertThat(in.position()).isZero();
+    }
+    assertThat(contents()).isEqualTo(before);
   }
 
   @Test
