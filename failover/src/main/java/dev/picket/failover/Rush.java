@@ -9,7 +9,7 @@ import java.util.List;
  * slow, look abandoned, and be started again by the other sentinels.
  */
 final class Rush {
-  static final int MAX_FIRST_TRIES = 32;
+  private static final int MAX_FIRST_TRIES = 32;
 
   /** One that takes longer is waiting for a server, not for this process. */
   private static final long LONGEST_TRY_MILLIS = 1_000;

@@ -77,6 +77,10 @@ final class ModelLog {
     return committed.size();
   }
 
+  long recordBytes() {
+    return committed.values().stream().mapToLong(record -> record.value().length()).sum();
+  }
+
   private boolean hasMajority(PicketNode node) {
     long inTouch =
         nodes.stream().filter(other -> other.isRunning() && world.connected(node, other)).count();

@@ -57,7 +57,7 @@ public final class Monitor {
       return;
     }
     long period = MAX_TICK_MILLIS;
-    pace.count(watches.values());
+    pace.setSize(watches.size(), refusingServers());
     for (Watch watch : watches.values()) {
       period = Math.min(period, Math.max(MIN_TICK_MILLIS, watch.pingPeriodMillis() / 4));
     }
@@ -72,6 +72,16 @@ public final class Monitor {
     for (Watch watch : watches.values()) {
       watch.tick(period);
     }
+  }
+
+  private int refusingServers() {
+    int count = 0;
+    for (Watch watch : watches.values()) {
+      for (Server server : watch.servers()) {
+        count += server.link().isRefused() ? 1 : 0;
+      }
+    }
+    return count;
   }
 
   private void reviewTilt() {

@@ -1,7 +1,5 @@
 package dev.picket.monitor;
 
-import java.util.Collection;
-
 /**
  * Stretches the periods of routine probes as the fleet grows, so that they leave the event loop
  * free for failovers. At a down-after of a second or more, a small fleet is not affected.
@@ -22,14 +20,9 @@ final class Pace {
     this.timings = timings;
   }
 
-  void count(Collection<Watch> watches) {
-    masters = watches.size();
-    refusingServers = 0;
-    for (Watch watch : watches) {
-      for (Server server : watch.servers()) {
-        refusingServers += server.link().isRefused() ? 1 : 0;
-      }
-    }
+  void setSize(int masters, int refusingServers) {
+    this.masters = masters;
+    this.refusingServers = refusingServers;
   }
 
   /** Whether a hello that replication brings to a replica anyway is not sent there as well. */

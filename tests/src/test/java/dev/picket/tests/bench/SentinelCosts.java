@@ -5,7 +5,6 @@ import dev.picket.tests.fixture.Node;
 import dev.picket.tests.fixture.Sentinel;
 import dev.picket.tests.fixture.Wait;
 import java.util.List;
-import java.util.stream.IntStream;
 import redis.clients.jedis.exceptions.JedisConnectionException;
 
 /** What a sentinel costs and how much it can take, from one master to hundreds. */
@@ -23,12 +22,7 @@ final class SentinelCosts {
   private SentinelCosts() {}
 
   private static void manyMasters(Trial trial, int count) {
-    List<Group> groups =
-        IntStream.range(0, count).mapToObj(i -> trial.fleet().group("m" + i, 1)).toList();
-    groups.forEach(group -> group.master().launch());
-    groups.forEach(group -> group.master().awaitReady());
-    groups.forEach(group -> group.replica(0).launch());
-    groups.forEach(group -> group.replica(0).awaitFollowing(group.master()));
+    List<Group> groups = trial.fleet().startPairs(count);
     List<Sentinel> sentinels = trial.watch(groups);
     String fleet = count + " masters";
     trial.note(fleet + ": idle CPU", Unit.CPU_PERCENT, Usage.idleCpuPercent(sentinels));

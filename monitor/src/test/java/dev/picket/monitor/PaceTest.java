@@ -1,0 +1,36 @@
+package dev.picket.monitor;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class PaceTest {
+  private final Timings timings = new Timings();
+  private final Pace pace = new Pace(timings);
+
+  @ParameterizedTest
+  @CsvSource({
+    "1, 1000, 250, 250",
+    "30, 1000, 250, 250",
+    "100, 1000, 250, 800",
+    "300, 1000, 600, 1000",
+    "5000, 400, 400, 400",
+    "1, 30000, 1000, 1000",
+    "1, 1, 1, 1"
+  })
+  void pingsAreNeverRarerThanStocks(int masters, long downAfter, long master, long replica) {
+    MasterSettings settings = new MasterSettings(2, timings);
+    settings.downAfterMillis = downAfter;
+    pace.setSize(masters, 0);
+    assertThat(pace.masterPingMillis(settings)).isEqualTo(master);
+    assertThat(pace.replicaPingMillis(settings)).isEqualTo(replica);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"1, 2", "10, 25", "100, 250", "5000, 1000"})
+  void refusingServersShareTheRedials(int refusing, long millis) {
+    pace.setSize(refusing, refusing);
+    assertThat(pace.redialMillis()).isEqualTo(millis);
+  }
+}
