@@ -173,10 +173,11 @@ public final class SortCommands {
       } else if (key != null) {
         // Adding zero makes -0 equal to 0.
         item.number = Doubles.parseSortKey(key) + 0.0;
-        if (Double.isNaN(item.number)) {
-          throw new CommandException("ERR One or more scores can't be converted into double");
-        }
       }
+    }
+    // Only now, since Redis counts and reports the lookups of all weights.
+    if (items.stream().anyMatch(item -> Double.isNaN(item.number))) {
+      throw new CommandException("ERR One or more scores can't be converted into double");
     }
     Comparator<Item> order =
         options.alphabetic

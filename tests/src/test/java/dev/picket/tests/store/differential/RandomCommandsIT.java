@@ -110,6 +110,10 @@ class RandomCommandsIT {
       // Redis stores a key whose date is past, and would drop it at a moment of its own.
       twin.same("EXISTS", command.get(1));
     }
+    if (Twin.nameOf(command).equals("BITFIELD") && command.contains("FAIL")) {
+      // A string that grew for steps that all failed breaks a WATCH only in the store. Now in both.
+      twin.same("APPEND", command.get(1), "");
+    }
     if (Twin.nameOf(command).matches("(EVAL|FCALL).*") && command.size() > 3) {
       // Only the store tracks what a script reads without declaring it. Now both do.
       twin.same(Stream.concat(Stream.of("EXISTS"), command.stream().skip(3)).toList());

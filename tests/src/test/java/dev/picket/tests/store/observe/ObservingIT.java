@@ -61,6 +61,17 @@ class ObservingIT {
   }
 
   @Test
+  void sortLooksUpEveryWeightBeforeItRefusesOne() {
+    String turns =
+        """
+        a: CONFIG SET notify-keyspace-events Em; RPUSH l 1 2; SET w:1 text
+        s: PSUBSCRIBE __key*
+        a: SORT l BY w:*
+        """;
+    assertThat(Play.sameOnBoth(store, redis, turns)).contains("w:2");
+  }
+
+  @Test
   void aBlockedCommandIsShownOnceAndAnnouncedWhenServed() throws IOException {
     store.call("CONFIG", "SET", "notify-keyspace-events", "Egl");
     try (Play play = new Play(store);
