@@ -20,6 +20,7 @@ public final class Prefetch {
   private int sum;
 
   /** Returns the position in the input up to which it has looked. */
+  @SuppressWarnings("ByteBufferBackingArray") // The glimpse's indexes include the offset.
   public int run(Database database, ByteBuffer in) {
     int upTo = glimpse.take(in);
     int count = glimpse.requests();
