@@ -142,9 +142,11 @@ public final class Snapshots {
               description.get());
       ticket.content = content;
       Work work = ticket.cancelled ? () -> {} : () -> ticket.job.write(content);
-      ticket.thread =
-          Work.thread(
-              "snapshot", Work.reporting(work, loop, failure -> end(ticket, snapshot, failure)));
+      // By the same way as the job's own tasks, which its end must not overtake.
+      Runnable reporting =
+          Work.reporting(
+              work, loop::executeAfterPolling, failure -> end(ticket, snapshot, failure));
+      ticket.thread = Work.thread("snapshot", reporting);
       ticket.thread.start();
     } catch (RuntimeException e) {
       end(ticket, snapshot, new IOException(e));
