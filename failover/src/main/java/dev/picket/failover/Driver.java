@@ -198,7 +198,7 @@ final class Driver {
       boolean logged = !journal.equals(local);
       if (byOperator && !logged) {
         // The way out of a disaster does not wait for a disk.
-        watch.context().saveSoon();
+        watch.context().output().save(saved -> {});
         commitStart(attempt, stillDue, () -> withdraw(Outcome.NOT_STARTED));
       } else if (byOperator) {
         commitStart(attempt, stillDue, () -> startAgain(plan));

@@ -191,7 +191,7 @@ final class Steward {
     if (!entitled
         || now() < notBefore
         || (logged && neglectedMillis() < standing.waitMillis(""))
-        || (failures == 0 && !rush.admits(driver))) {
+        || (failures == 0 && !watch.hasLostData() && !rush.admits(driver))) {
       return;
     }
     corrections.stop();
@@ -205,8 +205,10 @@ final class Steward {
         Math.min(
             watch.agreedDownMillis(),
             now() - Math.max(attemptChangedAt, records.leaderChangedAt()));
-    // They may be working through other masters, which is no excuse for ever.
-    return idle > LONGEST_RUSH_MILLIS ? idle : Math.min(idle, rush.quietMillis());
+    // They may be working through other masters. That is no excuse for ever, nor while replicas are
+    // about to copy an empty master.
+    boolean excused = idle <= LONGEST_RUSH_MILLIS && !watch.hasLostData();
+    return excused ? Math.min(idle, rush.quietMillis()) : idle;
   }
 
   private void startIfItCouldSucceed(Driver.Bid bid) {

@@ -57,7 +57,7 @@ public final class Monitor {
       return;
     }
     long period = MAX_TICK_MILLIS;
-    pace.setSize(watches.size(), refusingServers());
+    resizePace();
     for (Watch watch : watches.values()) {
       period = Math.min(period, Math.max(MIN_TICK_MILLIS, watch.pingPeriodMillis() / 4));
     }
@@ -74,14 +74,18 @@ public final class Monitor {
     }
   }
 
-  private int refusingServers() {
-    int count = 0;
+  private void resizePace() {
+    int refusing = 0;
+    int notDown = 0;
     for (Watch watch : watches.values()) {
       for (Server server : watch.servers()) {
-        count += server.link().isRefused() ? 1 : 0;
+        if (server.link().isRefused()) {
+          refusing++;
+          notDown += server.isDown() ? 0 : 1;
+        }
       }
     }
-    return count;
+    pace.setSize(watches.size(), refusing, notDown);
   }
 
   private void reviewTilt() {

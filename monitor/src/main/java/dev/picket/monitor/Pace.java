@@ -15,14 +15,16 @@ final class Pace {
   private final Timings timings;
   private int masters;
   private int refusingServers;
+  private int refusingServersNotDown;
 
   Pace(Timings timings) {
     this.timings = timings;
   }
 
-  void setSize(int masters, int refusingServers) {
+  void setSize(int masters, int refusingServers, int refusingServersNotDown) {
     this.masters = masters;
     this.refusingServers = refusingServers;
+    this.refusingServersNotDown = refusingServersNotDown;
   }
 
   /** Whether a hello that replication brings to a replica anyway is not sent there as well. */
@@ -49,8 +51,15 @@ final class Pace {
     return Math.max(wanted, masters * 1000L / EXTRA_INFO_ROUNDS_A_SECOND);
   }
 
-  /** For a server that has refused a connection, as all of a host's do when it dies. */
-  long redialMillis() {
-    return Math.min(refusingServers * 1000L / REDIALS_A_SECOND, LONGEST_REDIAL_MILLIS);
+  /**
+   * The least pause before a dial. Servers that refuse connections, as all of a host's do when it
+   * dies, share a budget. One that is not down yet may be restarting: it does not wait behind those
+   * that have long been dead, nor for so long that the pause would pass for its silence.
+   */
+  long redialMillis(long wanted, boolean refused, boolean down, MasterSettings settings) {
+    int sharers = down ? refusingServers : refusingServersNotDown;
+    long shared = refused ? Math.min(sharers * 1000L / REDIALS_A_SECOND, LONGEST_REDIAL_MILLIS) : 0;
+    long pause = Math.max(wanted, shared);
+    return down ? pause : Math.min(pause, settings.downAfterMillis / 4);
   }
 }

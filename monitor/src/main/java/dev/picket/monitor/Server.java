@@ -318,11 +318,8 @@ public final class Server extends Instance {
     /** A failover kills the replicas' links, and reopening them at once would only slow it down. */
     @Override
     public long shortestRetryMillis() {
-      long shared = link.isRefused() ? watch.monitor().pace.redialMillis() : 0;
-      if (isMaster()) {
-        return isDown() ? shared : Math.min(shared, pingPeriodMillis());
-      }
-      return Math.max(shared, Math.min(REPLICA_RETRY_MILLIS, pingPeriodMillis()));
+      long own = isMaster() ? 0 : Math.min(REPLICA_RETRY_MILLIS, pingPeriodMillis());
+      return watch.monitor().pace.redialMillis(own, link.isRefused(), isDown(), watch.settings());
     }
 
     @Override

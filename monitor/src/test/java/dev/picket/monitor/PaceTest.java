@@ -20,9 +20,8 @@ class PaceTest {
     "1, 1, 1, 1"
   })
   void pingsAreNeverRarerThanStocks(int masters, long downAfter, long master, long replica) {
-    MasterSettings settings = new MasterSettings(2, timings);
-    settings.downAfterMillis = downAfter;
-    pace.setSize(masters, 0);
+    MasterSettings settings = downAfter(downAfter);
+    pace.setSize(masters, 0, 0);
     assertThat(pace.masterPingMillis(settings)).isEqualTo(master);
     assertThat(pace.replicaPingMillis(settings)).isEqualTo(replica);
   }
@@ -30,7 +29,21 @@ class PaceTest {
   @ParameterizedTest
   @CsvSource({"1, 2", "10, 25", "100, 250", "5000, 1000"})
   void refusingServersShareTheRedials(int refusing, long millis) {
-    pace.setSize(refusing, refusing);
-    assertThat(pace.redialMillis()).isEqualTo(millis);
+    pace.setSize(refusing, refusing, 0);
+    assertThat(pace.redialMillis(0, true, true, downAfter(1000))).isEqualTo(millis);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"1, 0, 1000, 2", "400, 0, 1000, 250", "400, 0, 30000, 1000", "0, 150, 120, 30"})
+  void aServerThatMayBeRestartingIsRedialledWellWithinDownAfter(
+      int notDown, long wanted, long downAfter, long millis) {
+    pace.setSize(500, 500, notDown);
+    assertThat(pace.redialMillis(wanted, true, false, downAfter(downAfter))).isEqualTo(millis);
+  }
+
+  private MasterSettings downAfter(long millis) {
+    MasterSettings settings = new MasterSettings(2, timings);
+    settings.downAfterMillis = millis;
+    return settings;
   }
 }
