@@ -7,7 +7,6 @@ import dev.picket.resp.server.CommandException;
 import dev.picket.resp.server.Flag;
 import dev.picket.resp.server.KeySpec;
 import dev.picket.resp.server.KeyUse;
-import dev.picket.resp.text.Text;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -101,7 +100,7 @@ final class CommandKeys {
     List<KeyUse> uses = new ArrayList<>();
     for (KeySpec spec : command.keySpecs()) {
       if (spec instanceof KeySpec.Counted counted) {
-        long count = Text.parseLong(request[counted.position()]).orElse(0);
+        long count = counted.count(request);
         boolean malformed = count < 1 || count >= request.length - counted.position();
         if (malformed && !command.has(Flag.NO_MANDATORY_KEYS)) {
           throw new CommandException("ERR Invalid arguments specified for command");

@@ -1,6 +1,8 @@
 package dev.picket.resp.server;
 
 import dev.picket.resp.text.Text;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Where some of a command's keys stand among its words, and what it does with them. */
@@ -43,9 +45,21 @@ public sealed interface KeySpec {
 
   /** See {@link #counted}. */
   record Counted(int position, KeyUse use) implements KeySpec {
+    private static final Pattern LEADING_NUMBER = Pattern.compile("\\+?(\\d{1,9})");
+
+    /** Redis finds the keys by the leading digits even of a count that the command will refuse. */
+    public long count(byte[][] request) {
+      return Text.parseLong(request[position]).orElseGet(() -> leadingNumber(request[position]));
+    }
+
+    private static long leadingNumber(byte[] word) {
+      Matcher number = LEADING_NUMBER.matcher(Text.prefix(word, 10));
+      return number.lookingAt() ? Long.parseLong(number.group(1)) : 0;
+    }
+
     @Override
     public void find(byte[][] request, Found found) {
-      long count = Text.parseLong(request[position]).orElse(0);
+      long count = count(request);
       for (int i = position + 1; i < request.length && i - position <= count; i++) {
         found.key(request[i], use);
       }

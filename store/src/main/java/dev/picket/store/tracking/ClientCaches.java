@@ -8,7 +8,6 @@ import dev.picket.resp.server.Flag;
 import dev.picket.resp.server.KeySpec;
 import dev.picket.resp.server.Trackers;
 import dev.picket.resp.server.Tracking;
-import dev.picket.resp.text.Text;
 import dev.picket.store.config.Setting;
 import dev.picket.store.engine.Engine;
 import dev.picket.store.engine.Onlooker;
@@ -126,8 +125,7 @@ public final class ClientCaches implements Onlooker {
   /** A command that has fewer keys than it says has read none. */
   private static boolean lacksKeys(Request request, KeySpec spec) {
     return spec instanceof KeySpec.Counted counted
-        && Text.parseLong(request.arg(counted.position())).orElse(0)
-            >= request.size() - counted.position();
+        && counted.count(request.words()) >= request.size() - counted.position();
   }
 
   @Override

@@ -47,6 +47,16 @@ class TrackingIT {
   }
 
   @Test
+  void aMalformedKeyCountNamesKeysByItsLeadingDigits() {
+    sameAsRedis(
+        """
+        a: HELLO 3; CLIENT TRACKING ON; ZUNION 1x k; COMMAND GETKEYS ZUNION +1 k l
+        b: SADD k 1
+        a: PING
+        """);
+  }
+
+  @Test
   void aReaderHearsOnceOfEachChangeAndNeverInsideAReply() {
     sameAsRedis(
         """
