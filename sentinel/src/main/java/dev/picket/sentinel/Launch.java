@@ -92,7 +92,7 @@ public final class Launch {
       throw e;
     }
     lifecycle.ready();
-    Thread warmUp = new Thread(WarmUp::runUntilCompiled, "picket-warm-up");
+    Thread warmUp = new Thread(WarmUp::runIfWanted, "picket-warm-up");
     warmUp.setDaemon(true);
     warmUp.start();
 

@@ -70,6 +70,7 @@ final class Sentinel {
   private final Announcer announcer;
   private final Saver saver;
   private final RaftMember raft;
+  private final DryCommits dryCommits;
   private final Supervisor supervisor;
   private final Identity identity;
   private final Checkup checkup;
@@ -113,6 +114,7 @@ final class Sentinel {
             log,
             dialer,
             loaded.settings()::peerAuthCommand);
+    dryCommits = new DryCommits(raft, loop, () -> saver.save(saved -> {}));
     supervisor =
         new Supervisor(
             new Context(loaded.settings(), timings, loop, dialer, resolver, log, new Effects()),
@@ -153,7 +155,7 @@ final class Sentinel {
             outlook.start();
             // Usually writes nothing, but starts the thread and the code that a failover waits for.
             saver.save(saved -> {});
-            new DryCommits(raft, loop, () -> saver.save(saved -> {})).run();
+            dryCommits.run();
             keepUp();
             return null;
           });
@@ -258,6 +260,7 @@ final class Sentinel {
     public void event(EventType type, String payload, @Nullable Watch watch) {
       announcer.event(type, payload, watch);
       outlook.event(type);
+      dryCommits.event(type);
     }
 
     @Override

@@ -36,16 +36,18 @@ public final class WarmUp implements Output, Resolver, FailoverRequest.Answer {
       List.of(new Address(HOST, 1), new Address(HOST, 2), new Address(HOST, 3));
   private static final long DOWN_AFTER_MILLIS = 400;
 
-  /** Enough for the JIT compiler to take up what runs once in a round. */
-  static final int ROUNDS = Integer.getInteger("picket.warmUpRounds", 90);
+  /** More would hardly speed the code up, and would slow down a failover soon after the start. */
+  private static final int ROUNDS = 4;
+
+  static final boolean WANTED = !Boolean.getBoolean("picket.noWarmUp");
 
   private final Stage stage = new Stage();
   private final List<EventType> events = new ArrayList<>();
 
   private WarmUp() {}
 
-  public static void runUntilCompiled() {
-    for (int round = 0; round < ROUNDS; round++) {
+  public static void runIfWanted() {
+    for (int round = 0; WANTED && round < ROUNDS; round++) {
       run();
     }
   }
@@ -111,6 +113,7 @@ public final class WarmUp implements Output, Resolver, FailoverRequest.Answer {
             point -> {});
     MasterSettings settings = new MasterSettings(IDS.size(), timings);
     settings.downAfterMillis = DOWN_AFTER_MILLIS;
+    settings.downOnRefused = true;
     Map<String, Address> peers = Map.of(IDS.get(1 - number), sentinelAddress(1 - number));
     supervisor.start(
         List.of(new SavedMaster(HOST, SERVERS.get(0), settings, 0, 0, 0, SERVERS, peers)));
