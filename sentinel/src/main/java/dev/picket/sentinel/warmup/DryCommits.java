@@ -25,7 +25,7 @@ public final class DryCommits {
   private final SharedLog log;
   private final Loop loop;
   private final Runnable save;
-  private int left = WarmUp.WANTED ? COMMITS : 0;
+  private int left = WarmUp.rounds(COMMITS);
   private long standBackUntil = Long.MIN_VALUE;
 
   /** A save that finds nothing new writes nothing, but runs the code that a failover waits for. */

@@ -39,17 +39,22 @@ public final class WarmUp implements Output, Resolver, FailoverRequest.Answer {
   /** More would hardly speed the code up, and would slow down a failover soon after the start. */
   private static final int ROUNDS = 4;
 
-  static final boolean WANTED = !Boolean.getBoolean("picket.noWarmUp");
-
   private final Stage stage = new Stage();
   private final List<EventType> events = new ArrayList<>();
 
   private WarmUp() {}
 
   public static void runIfWanted() {
-    for (int round = 0; WANTED && round < ROUNDS; round++) {
+    for (int left = rounds(ROUNDS); left > 0; left--) {
       run();
     }
+  }
+
+  /** How often a part of the warm-up runs, as the operator may have set it. */
+  static int rounds(int usual) {
+    return Boolean.getBoolean("picket.noWarmUp")
+        ? 0
+        : Math.max(0, Integer.getInteger("picket.warmUpRounds", usual));
   }
 
   /** Returns the events of both pretended sentinels. */

@@ -9,6 +9,8 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class DryCommitsTest {
   private final Stage stage = new Stage();
@@ -23,6 +25,24 @@ class DryCommitsTest {
     stage.play(60_000);
     assertThat(rounds).hasValue(DryCommits.COMMITS);
     assertThat(log.records()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "picket.noWarmUp, true, 0",
+    "picket.warmUpRounds, 0, 0",
+    "picket.warmUpRounds, -1, 0",
+    "picket.warmUpRounds, 7, 7"
+  })
+  void eitherFlagSetsTheirNumber(String flag, String value, int expected) {
+    System.setProperty(flag, value);
+    try {
+      new DryCommits(log, stage, rounds::incrementAndGet).run();
+    } finally {
+      System.clearProperty(flag);
+    }
+    stage.play(60_000);
+    assertThat(rounds).hasValue(expected);
   }
 
   @Test
