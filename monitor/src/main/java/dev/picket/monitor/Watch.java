@@ -11,38 +11,29 @@ import org.jspecify.annotations.Nullable;
 
 /** One watched master with its replicas and the peers that watch it too. On the event loop only. */
 public final class Watch {
-
-  /** A new master is saved before clients hear of it, but a hung disk must not hold them up. */
-  private static final long SAVE_PATIENCE_MILLIS = 250;
-
   final Map<String, Peer> peersById = new LinkedHashMap<>();
   Roster roster;
   Admission admission;
   private final Monitor monitor;
   private final String name;
   private final MasterSettings settings;
+  private final Adoption adoption;
   private Leads leads;
   private Pedigree pedigree;
   private Server master;
   private Verdict verdict;
   private @Nullable History historyAsMaster;
   private long masterSince;
-  private long configEpoch;
-  private long ownEpoch;
-  private @Nullable Switch pendingSwitch;
-  private @Nullable Configuration rival;
   private Runnable onChange = () -> {};
   private long greetedAt;
   private boolean retired;
-
-  private record Switch(Configuration to, @Nullable Peer source) {}
 
   @SuppressWarnings("NullAway.Init") // start() completes it: its parts need a whole Watch.
   Watch(Monitor monitor, String name, MasterSettings settings, long configEpoch) {
     this.monitor = monitor;
     this.name = name;
     this.settings = settings;
-    this.configEpoch = configEpoch;
+    this.adoption = new Adoption(this, configEpoch);
   }
 
   void start(Address address, GroupMemory memory) {
@@ -68,7 +59,7 @@ public final class Watch {
     }
     if (!monitor.isTilted()) {
       roster.review();
-      followReplication();
+      adoption.followReplication();
       peers().forEach(peer -> peer.markDown(peer.isSilentForDownAfter()));
     }
     if (pedigree.takeChange()) {
@@ -130,13 +121,6 @@ public final class Watch {
     onChange.run();
   }
 
-  private void followReplication() {
-    Address found = isSwitching() ? null : FirstMaster.find(this);
-    if (found != null && !isMaster(found)) {
-      beginSwitch(new Switch(new Configuration(found, 0), null));
-    }
-  }
-
   void infoArrived(Server server, @Nullable ServerInfo before, ServerInfo info) {
     ServerInfo masterInfo = master.info();
     if (server.isMaster()) {
@@ -176,69 +160,36 @@ public final class Watch {
    * @param source the peer that it came from, if known
    */
   public void adopt(Configuration offered, @Nullable Peer source) {
-    Configuration latest = latest();
-    if (retired || offered.epoch() < latest.epoch()) {
-      return;
-    }
-    if (offered.epoch() == latest.epoch()) {
-      // Epoch 0 is what operators typed, and no failover's word. A Picket that was pointed at a
-      // replica finds the master by itself, but a stock sentinel moves only for a higher epoch.
-      boolean binding =
-          offered.epoch() > 0
-              || (source != null && source.isStock() && isFedReplica(offered.master()));
-      if (binding && !monitor.names().same(offered.master(), latest.master())) {
-        rival = offered;
-      }
-      return;
-    }
-    monitor.raiseEpoch(offered.epoch(), this);
-    beginSwitch(new Switch(offered, source));
-  }
-
-  private boolean isFedReplica(Address address) {
-    Server server = server(address);
-    return server != null && server.isResponsive() && server.isInSync() && canLead();
-  }
-
-  private void beginSwitch(Switch next) {
-    pendingSwitch = next;
-    context().output().save(saved -> complete(next));
-    monitor.awake().after(SAVE_PATIENCE_MILLIS, () -> complete(next));
+    adoption.offer(offered, source);
   }
 
   /** Marks an epoch as this sentinel's own doing, even if a peer's hello brings it first. */
   public void announcing(long epoch) {
-    ownEpoch = epoch;
+    adoption.announcing(epoch);
   }
 
-  private void complete(Switch next) {
-    if (retired || !next.equals(pendingSwitch)) {
-      return;
-    }
-    pendingSwitch = null;
-    rival = null;
-    configEpoch = next.to().epoch();
-    if (isMaster(next.to().master())) {
+  /** Puts an adopted configuration into effect. */
+  void takeMaster(Address address, boolean drove, @Nullable Peer source) {
+    if (isMaster(address)) {
       // It may have been away and back unseen, which would look like a restart that lost data.
       verdict.forgetRestart();
     } else {
-      switchMaster(next);
+      switchMaster(address, drove, source);
     }
     master.identity.vouchFor();
     greet();
     judge(master);
   }
 
-  private void switchMaster(Switch next) {
+  private void switchMaster(Address to, boolean drove, @Nullable Peer source) {
     Address from = master.announced();
-    boolean drove = ownEpoch > 0 && next.to().epoch() == ownEpoch;
-    String updateFrom = drove || next.source() == null ? null : next.source().descriptor();
+    String updateFrom = drove || source == null ? null : source.descriptor();
 
     master.expectRole(false);
-    if (configEpoch > 0 && !master.kinship().isStranger()) {
+    if (configEpoch() > 0 && !master.kinship().isStranger()) {
       pedigree.addMaster(master.address());
     }
-    master = roster.exchange(master, next.to().master());
+    master = roster.exchange(master, to);
     historyAsMaster = null;
     master.expectRole(true);
     master.link().restartSilence();
@@ -264,6 +215,10 @@ public final class Watch {
     retired = true;
     servers().forEach(Server::retire);
     leads.servers().forEach(Server::retire);
+  }
+
+  boolean isRetired() {
+    return retired;
   }
 
   public void emit(EventType type, String payload) {
@@ -318,23 +273,21 @@ public final class Watch {
   }
 
   public long configEpoch() {
-    return configEpoch;
+    return adoption.epoch();
   }
 
   /** The newest configuration, which replies may not show yet. */
   public Configuration latest() {
-    return pendingSwitch == null
-        ? new Configuration(master.address(), configEpoch)
-        : pendingSwitch.to();
+    return adoption.latest();
   }
 
   public boolean isSwitching() {
-    return pendingSwitch != null;
+    return adoption.isPending();
   }
 
   /** Another address that was heard of under the current config epoch. */
   public @Nullable Address rival() {
-    return rival != null && rival.epoch() == configEpoch ? rival.master() : null;
+    return adoption.rival();
   }
 
   public List<Server> replicas() {
