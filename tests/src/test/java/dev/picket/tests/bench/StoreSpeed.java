@@ -4,11 +4,13 @@ import dev.picket.tests.fixture.Group;
 import dev.picket.tests.fixture.Server;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 
 /** How many commands a data server runs, and how long the slow ones take. */
 final class StoreSpeed {
   static final List<Measure> ALL =
       List.of(
+          new Measure("new-store", 5, StoreSpeed::newStore),
           new Measure("commands", 3, StoreSpeed::commands),
           new Measure("acknowledged", 3, StoreSpeed::acknowledged));
 
@@ -17,6 +19,18 @@ final class StoreSpeed {
   private static final String MILLION_KEYS = "-r 1000000 ";
 
   private StoreSpeed() {}
+
+  private static void newStore(Trial trial) {
+    Server server = trial.server();
+    server.start();
+    Map<String, Load> loads = Load.defaultSetOn(trial, server);
+    for (String test : List.of("PING_INLINE", "SET", "GET")) {
+      trial.note(
+          "Store, just started: " + test,
+          Unit.THOUSANDS_A_SECOND,
+          loads.get(test).thousandsASecond());
+    }
+  }
 
   private static void commands(Trial trial) {
     Server server = trial.server();
