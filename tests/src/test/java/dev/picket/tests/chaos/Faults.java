@@ -214,8 +214,10 @@ final class Faults {
 
   private Runnable cut(Node node, List<? extends Node> from) {
     say("cut " + node + " from " + from);
-    fleet.cut(List.of(node), from);
-    return repair("heal " + node, () -> from.forEach(other -> fleet.heal(node, other)));
+    // The list of sentinels changes when one is replaced, and its address is used again later.
+    List<Node> cutOff = List.copyOf(from);
+    fleet.cut(List.of(node), cutOff);
+    return repair("heal " + node, () -> cutOff.forEach(other -> fleet.heal(node, other)));
   }
 
   private static Runnable repair(String description, Runnable action) {
