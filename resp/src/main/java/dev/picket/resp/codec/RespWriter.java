@@ -19,13 +19,22 @@ public final class RespWriter {
   private static final int UNBOUNDED = Integer.MAX_VALUE - 8;
   private static final byte[] OK = Text.bytes("+OK");
 
-  private byte[] buffer = new byte[FIRST_CAPACITY];
+  private byte[] buffer;
   private int size;
   private boolean resp3;
   private long errors;
   private int boundFrom;
   private int maxSize = UNBOUNDED;
   private boolean overflowed;
+
+  public RespWriter() {
+    this(FIRST_CAPACITY);
+  }
+
+  /** One that has room for so many bytes to begin with. */
+  public RespWriter(int expectedBytes) {
+    buffer = new byte[expectedBytes + 2];
+  }
 
   public boolean resp3() {
     return resp3;
@@ -87,25 +96,17 @@ public final class RespWriter {
     if (value == null) {
       return nil();
     }
-    int start = size;
-    int length = value.length();
-    header('$', length).reserve(length + 2);
-    for (int i = 0; i < length; i++) {
-      char c = value.charAt(i);
-      if (c > 0x7F) {
-        // Nearly all text is ASCII, which needs no copy. This is not, so start again.
-        size = start;
-        return bulk(Text.bytes(value));
-      }
-      buffer[size + i] = (byte) c;
-    }
-    size += length;
-    return endLine();
+    return bulk(Text.bytes(value));
   }
 
   /** A number as a bulk string. */
   public RespWriter bulk(long value) {
-    return bulk(Long.toString(value));
+    if (value < 0) {
+      return bulk(Long.toString(value));
+    }
+    int digits = Text.digits(value);
+    header('$', digits).reserve(digits + 2);
+    return number(value, digits).endLine();
   }
 
   /** Text for people to read: a verbatim string in RESP3. */
@@ -171,14 +172,19 @@ public final class RespWriter {
 
   /** Bytes that are RESP already, such as a reply kept from {@link #toByteArray}. */
   public RespWriter raw(byte[] encoded) {
-    if (overflowed || breaksBound(encoded.length + 2)) {
+    return raw(encoded, encoded.length);
+  }
+
+  /** The same for the start of an array. */
+  public RespWriter raw(byte[] encoded, int length) {
+    if (overflowed || breaksBound(length + 2)) {
       // A header leaves room for the line ending that follows.
       overflowed = true;
       return this;
     }
-    reserve(encoded.length + 2);
-    System.arraycopy(encoded, 0, buffer, size, encoded.length);
-    size += encoded.length;
+    reserve(length + 2);
+    System.arraycopy(encoded, 0, buffer, size, length);
+    size += length;
     return this;
   }
 
@@ -200,13 +206,23 @@ public final class RespWriter {
     return Arrays.copyOf(buffer, size);
   }
 
-  /** Moves the content into a buffer for a socket, and starts afresh. */
-  public ByteBuf drain(ByteBufAllocator allocator) {
-    ByteBuf out = allocator.ioBuffer(size).writeBytes(buffer, 0, size);
+  /** Its own array, whose first {@link #size} bytes are the content until the next write. */
+  public byte[] array() {
+    return buffer;
+  }
+
+  /** Starts afresh, and lets go of a buffer that has grown large. */
+  public void clear() {
     size = 0;
     if (buffer.length > KEPT_CAPACITY) {
       buffer = new byte[FIRST_CAPACITY];
     }
+  }
+
+  /** Moves the content from an index on into a buffer for a socket, and starts afresh. */
+  public ByteBuf drain(int from, ByteBufAllocator allocator) {
+    ByteBuf out = allocator.ioBuffer(size - from).writeBytes(buffer, from, size - from);
+    clear();
     return out;
   }
 
@@ -230,20 +246,20 @@ public final class RespWriter {
       buffer[size++] = (byte) ('0' + value);
       return endLine();
     }
-    for (long rest = value; rest > 0; rest /= 10) {
-      size++;
-    }
-    int at = size;
-    for (long rest = value; rest > 0; rest /= 10) {
-      buffer[--at] = (byte) ('0' + rest % 10);
-    }
-    return endLine();
+    return number(value, Text.digits(value)).endLine();
+  }
+
+  private RespWriter number(long value, int digits) {
+    size += digits;
+    Text.putDigits(value, buffer, size);
+    return this;
   }
 
   /** Whatever writes a line has reserved room for its ending. */
   private RespWriter endLine() {
-    buffer[size++] = '\r';
-    buffer[size++] = '\n';
+    buffer[size] = '\r';
+    buffer[size + 1] = '\n';
+    size += 2;
     return this;
   }
 

@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class WholeRequest {
   private static final int MAX_DIGITS = 4;
+  private static final int SHORTEST_HEADER = 4;
   private static final int UNUSUAL = -1;
 
   /** The index in the input's array that has been reached. */
@@ -41,17 +42,27 @@ final class WholeRequest {
 
   /** Passes a line such as {@code $12} and returns its number, or else a negative one. */
   int header(char type, byte[] bytes, int end) {
-    if (at == end || bytes[at] != type) {
+    int start = at;
+    if (end - start < SHORTEST_HEADER || bytes[start] != type) {
       return UNUSUAL;
     }
-    int first = at + 1;
-    int next = first;
-    int value = 0;
-    while (next < end && next < first + MAX_DIGITS && bytes[next] >= '0' && bytes[next] <= '9') {
-      value = value * 10 + bytes[next++] - '0';
+    int value = bytes[start + 1] - '0';
+    if (value < 0 || value > 9) {
+      return UNUSUAL;
     }
-    boolean plain = next == first + 1 || (next > first && bytes[first] != '0');
-    if (!plain || next + 2 > end || bytes[next] != '\r' || bytes[next + 1] != '\n') {
+    int next = start + 2;
+    // No loop for one digit or two, which is what nearly every header has.
+    if (bytes[next] != '\r') {
+      int digit = bytes[next++] - '0';
+      if (value == 0 || digit < 0 || digit > 9) {
+        return UNUSUAL;
+      }
+      value = value * 10 + digit;
+      while (next < end && next <= start + MAX_DIGITS && bytes[next] >= '0' && bytes[next] <= '9') {
+        value = value * 10 + bytes[next++] - '0';
+      }
+    }
+    if (next + 2 > end || bytes[next] != '\r' || bytes[next + 1] != '\n') {
       return UNUSUAL;
     }
     at = next + 2;

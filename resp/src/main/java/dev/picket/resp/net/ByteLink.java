@@ -36,7 +36,7 @@ public final class ByteLink extends SimpleChannelInboundHandler<ByteBuf> {
   /** Empties the writer into the socket. A peer that has stopped reading loses the link. */
   public void send(RespWriter out) {
     if (channel.isWritable()) {
-      var unused = channel.writeAndFlush(out.drain(channel.alloc()));
+      var unused = channel.writeAndFlush(out.drain(0, channel.alloc()));
     } else {
       out.truncate(0);
       loop.execute(() -> fail("the peer does not read"));

@@ -10,7 +10,6 @@ import dev.picket.resp.text.Text;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.SimpleChannelInboundHandler;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
@@ -20,7 +19,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** An established outgoing connection. Going over a limit closes it, like any other failure. */
-final class SocketLink extends SimpleChannelInboundHandler<ByteBuf> implements BinaryLink {
+final class SocketLink extends SocketReader implements BinaryLink {
   static final int MAX_UNANSWERED = 10_000;
   static final int MAX_UNSENT_BYTES = 8 << 20;
 
@@ -40,6 +39,7 @@ final class SocketLink extends SimpleChannelInboundHandler<ByteBuf> implements B
   private @Nullable String endCause;
 
   SocketLink(VertxLoop loop, Channel channel, Listener listener) {
+    super(loop);
     this.loop = loop;
     this.channel = channel;
     this.listener = listener;
@@ -74,13 +74,13 @@ final class SocketLink extends SimpleChannelInboundHandler<ByteBuf> implements B
   }
 
   private void flush() {
-    if (batch != null) {
-      int bytes = batch.size();
-      ByteBuf out = batch.drain(channel.alloc());
-      batch = null;
+    ByteBuf rest = batch == null ? null : Sockets.writeWhatFits(channel, batch);
+    batch = null;
+    if (rest != null) {
+      int bytes = rest.readableBytes();
       unsentBytes += bytes;
       channel
-          .writeAndFlush(out)
+          .writeAndFlush(rest)
           .addListener(
               written -> {
                 unsentBytes -= bytes;
@@ -118,14 +118,11 @@ final class SocketLink extends SimpleChannelInboundHandler<ByteBuf> implements B
   }
 
   @Override
-  protected void channelRead0(ChannelHandlerContext context, ByteBuf received) {
+  protected void received(ByteBuffer in) {
     try {
-      while (endCause == null && received.isReadable()) {
-        ByteBuffer in = loop.take(received);
-        BinaryReply reply;
-        while (endCause == null && (reply = parser.next(in)) != null) {
-          deliver(reply);
-        }
+      BinaryReply reply;
+      while (endCause == null && (reply = parser.next(in)) != null) {
+        deliver(reply);
       }
     } catch (ProtocolException e) {
       fail("protocol error: " + e.getMessage());

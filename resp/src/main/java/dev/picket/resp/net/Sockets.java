@@ -1,10 +1,13 @@
 package dev.picket.resp.net;
 
+import dev.picket.resp.codec.RespWriter;
+import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.nio.AbstractNioChannel;
 import io.netty.channel.socket.nio.NioChannelOption;
 import jdk.net.ExtendedSocketOptions;
+import org.jspecify.annotations.Nullable;
 
 /** What incoming and outgoing sockets have in common. */
 public final class Sockets {
@@ -26,6 +29,16 @@ public final class Sockets {
     channel
         .config()
         .setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPCOUNT), KEEPALIVE_PROBES);
+  }
+
+  /** Writes as much as goes without Netty's help, and returns what is left to it, if anything. */
+  public static @Nullable ByteBuf writeWhatFits(Channel channel, RespWriter out) {
+    int written = channel instanceof LeanSocket lean ? lean.writeNow(out.array(), out.size()) : 0;
+    if (written < out.size()) {
+      return out.drain(written, channel.alloc());
+    }
+    out.clear();
+    return null;
   }
 
   /** Does what the loop would if the socket were ready, without blocking if it is not. */

@@ -9,7 +9,6 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.util.concurrent.Future;
 import java.net.ConnectException;
@@ -148,7 +147,7 @@ public final class VertxDialer implements Dialer {
     }
 
     private void connect(InetSocketAddress target) {
-      NioSocketChannel socket = new NioSocketChannel();
+      LeanSocket socket = new LeanSocket(loop);
       socket.config().setTcpNoDelay(true).setConnectTimeoutMillis(0).setAllocator(loop.allocator());
       socket.pipeline().addLast(this);
       loop.eventLoop().register(socket).syncUninterruptibly();

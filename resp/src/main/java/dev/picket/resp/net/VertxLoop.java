@@ -33,6 +33,7 @@ public final class VertxLoop implements Loop, Executor, AutoCloseable {
   private final Vertx vertx;
   private final EventLoop eventLoop;
   private final Consumer<Throwable> onFailure;
+  private final ByteBuffer kernelBuffer = ByteBuffer.allocateDirect(READ_BYTES);
   private ByteBuffer readBuffer = ByteBuffer.allocate(READ_BYTES);
 
   // One arena of 256 KB chunks, and no per-thread caches: only one thread ever allocates.
@@ -96,6 +97,18 @@ public final class VertxLoop implements Loop, Executor, AutoCloseable {
     int length = Math.min(received.readableBytes(), READ_BYTES);
     received.readBytes(readBuffer.array(), 0, length);
     return readBuffer.clear().limit(length);
+  }
+
+  /** The same from the {@link #kernelBuffer}. */
+  ByteBuffer take(ByteBuffer received) {
+    int length = received.remaining();
+    received.get(readBuffer.array(), 0, length);
+    return readBuffer.clear().limit(length);
+  }
+
+  /** An empty buffer outside the heap, to be used for one system call. */
+  ByteBuffer kernelBuffer() {
+    return kernelBuffer.clear();
   }
 
   /** Lets a task read sockets while its caller is still using what {@link #take} gave. */

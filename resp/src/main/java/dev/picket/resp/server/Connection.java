@@ -4,11 +4,10 @@ import dev.picket.resp.codec.ProtocolException;
 import dev.picket.resp.codec.RequestParser;
 import dev.picket.resp.codec.RespWriter;
 import dev.picket.resp.log.Level;
+import dev.picket.resp.net.SocketReader;
 import dev.picket.resp.net.Sockets;
-import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.handler.codec.DecoderException;
 import java.io.IOException;
@@ -24,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * replies, and when it has had its share of the loop's time. Input then collects in a backlog, and
  * once that is full the socket is no longer read.
  */
-final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
+final class Connection extends SocketReader {
   private static final int FLUSH_BYTES = 64 * 1024;
   private static final int MAX_UNREAD_REPLY_BYTES = 256 * 1024;
   private static final int MAX_BACKLOG_BYTES = 4 << 20;
@@ -53,6 +52,7 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
   private int stuckSeconds;
 
   Connection(Server server, Channel channel, Endpoints endpoints, long id) {
+    super(server.loop());
     this.server = server;
     this.channel = channel;
     this.endpoints = endpoints;
@@ -62,20 +62,18 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
   }
 
   @Override
-  protected void channelRead0(ChannelHandlerContext context, ByteBuf received) {
+  protected void received(ByteBuffer in) {
     server.stats().reads++;
-    server.stats().inputBytes += received.readableBytes();
+    server.stats().inputBytes += in.remaining();
     client.activeAtMillis = server.loop().nowMillis();
-    while (received.isReadable() && !closing) {
-      ByteBuffer in = server.loop().take(received);
-      if (backlog.first() == null && mayRun() && paused == null) {
-        run(in, System.nanoTime());
-      }
-      if (!closing) {
-        backlog.add(in);
-      }
+    if (backlog.first() == null && mayRun() && paused == null) {
+      run(in, System.nanoTime());
+    }
+    if (!closing) {
+      backlog.add(in);
     }
     settle();
+    server.dueReplies().sendIfMany();
   }
 
   private boolean mayRun() {
@@ -117,7 +115,13 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
       server.log().write(Level.VERBOSE, "Protocol error from client " + endpoints.remote());
       closing = true;
     } finally {
-      outbox.write(out);
+      outbox.moveQueuedTo(out);
+      // A replica's stream goes past the queue, and no turn ends while a handler keeps the loop.
+      if (client.downstream != null || server.isServingMeanwhile()) {
+        outbox.write(out);
+      } else {
+        outbox.writeSoon(out);
+      }
       running = false;
     }
   }
@@ -153,6 +157,7 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
   /** See {@link Server#serveClientsMeanwhile}. */
   void serveNow() {
     if (!running && !closed && !client.master && client.downstream == null) {
+      outbox.flushQueued();
       Sockets.pollNow(channel);
     }
   }
@@ -295,6 +300,7 @@ final class Connection extends SimpleChannelInboundHandler<ByteBuf> {
     if (running) {
       closing = true;
     } else {
+      outbox.flushQueued();
       abort();
     }
   }

@@ -1,6 +1,7 @@
 package dev.picket.resp.server;
 
 import dev.picket.resp.log.Level;
+import dev.picket.resp.net.LeanSocket;
 import dev.picket.resp.net.Sockets;
 import io.netty.channel.AdaptiveRecvByteBufAllocator;
 import io.netty.channel.Channel;
@@ -8,7 +9,6 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.socket.nio.NioServerDomainSocketChannel;
-import io.netty.channel.socket.nio.NioServerSocketChannel;
 import java.io.IOException;
 import java.net.Inet4Address;
 import java.net.Inet6Address;
@@ -188,7 +188,8 @@ final class Listener {
   /** Starts accepting. Runs on the loop. */
   void accept() {
     for (Bound each : bound) {
-      register(new NioServerSocketChannel(each.socket), new Acceptor(each.tls, each.serves));
+      register(
+          LeanSocket.listener(server.loop(), each.socket), new Acceptor(each.tls, each.serves));
     }
     if (unixSocket != null) {
       register(new NioServerDomainSocketChannel(unixSocket), new Acceptor(false, local -> true));

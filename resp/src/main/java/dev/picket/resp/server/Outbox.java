@@ -1,6 +1,7 @@
 package dev.picket.resp.server;
 
 import dev.picket.resp.codec.RespWriter;
+import dev.picket.resp.net.Sockets;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import java.util.ArrayDeque;
@@ -11,11 +12,14 @@ final class Outbox {
   /** What Netty keeps for each unfinished write, so that many tiny ones count too. */
   private static final int WRITE_OVERHEAD_BYTES = 256;
 
+  /** Copying more would cost more than a write of its own. */
+  private static final int MAX_COPIED_BYTES = 16 * 1024;
+
   private final Server server;
   private final Channel channel;
   private final Runnable onProgress;
 
-  /** Messages and late replies, which wait here so that they never land inside another reply. */
+  /** What leaves at the end of the turn. Messages wait here so as not to land inside a reply. */
   private @Nullable RespWriter queued;
 
   private record Held(long ticket, ByteBuf bytes) {}
@@ -43,16 +47,30 @@ final class Outbox {
 
   /** Sends bytes once the current task of the loop has ended, with any others it queues. */
   void enqueue(byte[] encoded) {
-    if (queued == null) {
-      queued = new RespWriter();
-      server.loop().execute(this::flushQueued);
+    queue(encoded, encoded.length);
+  }
+
+  /** Empties the writer into the queue, so that it leaves together with other clients' replies. */
+  void writeSoon(RespWriter out) {
+    if (out.size() > MAX_COPIED_BYTES) {
+      write(out);
+    } else if (out.size() > 0) {
+      queue(out.array(), out.size());
+      out.clear();
     }
-    queued.raw(encoded);
+  }
+
+  private void queue(byte[] bytes, int length) {
+    if (queued == null) {
+      queued = new RespWriter(length);
+      server.dueReplies().add(this);
+    }
+    queued.raw(bytes, length);
   }
 
   void moveQueuedTo(RespWriter out) {
     if (queued != null) {
-      out.raw(queued.toByteArray());
+      out.raw(queued.array(), queued.size());
       queued = null;
     }
   }
@@ -94,8 +112,19 @@ final class Outbox {
 
   /** Empties the writer into the socket. */
   void write(RespWriter out) {
-    if (out.size() > 0) {
-      write(out.drain(channel.alloc()));
+    int size = out.size();
+    if (size == 0) {
+      return;
+    }
+    ByteBuf rest =
+        discarded || isHeld() ? out.drain(0, channel.alloc()) : Sockets.writeWhatFits(channel, out);
+    server.stats().outputBytes += size - (rest == null ? 0 : rest.readableBytes());
+    if (rest != null) {
+      write(rest);
+    } else {
+      server.stats().writes++;
+      finishedWrites++;
+      onProgress.run();
     }
   }
 

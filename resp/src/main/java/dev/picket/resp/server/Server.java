@@ -35,6 +35,7 @@ public final class Server {
   private final PubSub pubSub = new PubSub();
   private final HeldReplies heldReplies = new HeldReplies();
   private final AccessControl acl;
+  private final DueReplies dueReplies;
   private final Pause pause;
   private final Dispatcher dispatcher;
   private final Clients clients;
@@ -65,6 +66,7 @@ public final class Server {
     this.tls =
         listensWithTls || options.tls().replication() ? Tls.load(options.tls(), dir, log) : null;
     this.acl = new AccessControl(options.acl(), dir, commands);
+    this.dueReplies = new DueReplies(loop);
     this.pause = new Pause(loop);
     this.dispatcher = new Dispatcher(this);
     this.clients = new Clients(this, options, heapBytes);
@@ -228,6 +230,10 @@ public final class Server {
 
   RespWriter replies() {
     return replies;
+  }
+
+  DueReplies dueReplies() {
+    return dueReplies;
   }
 
   Stats stats() {

@@ -41,10 +41,50 @@ public final class Text {
 
   /** A number's decimal digits. */
   public static byte[] bytes(long number) {
-    return Long.toString(number).getBytes(UTF_8);
+    if (number < 0) {
+      return Long.toString(number).getBytes(UTF_8);
+    }
+    byte[] bytes = new byte[digits(number)];
+    putDigits(number, bytes, bytes.length);
+    return bytes;
+  }
+
+  /** How many decimal digits a number has that is not negative. */
+  public static int digits(long number) {
+    int digits = 1;
+    for (long limit = 10; digits <= SAFE_DIGITS && number >= limit; limit *= 10) {
+      digits++;
+    }
+    return digits;
+  }
+
+  /** Writes those digits so that they end just before the index. */
+  public static void putDigits(long number, byte[] target, int end) {
+    int at = end;
+    long rest = number;
+    for (; rest > Integer.MAX_VALUE; rest /= 10) {
+      target[--at] = (byte) ('0' + rest % 10);
+    }
+    // The quick compiler calls a routine to divide a long, so this multiplies instead.
+    do {
+      long tens = (rest * 0xCCCC_CCCDL) >>> 35;
+      target[--at] = (byte) ('0' + rest - 10 * tens);
+      rest = tens;
+    } while (rest > 0);
   }
 
   public static byte[] bytes(String text) {
+    byte[] plain = text.getBytes(UTF_8);
+    // That turns a lone surrogate into a question mark.
+    for (byte b : plain) {
+      if (b == '?') {
+        return withEscapedBytes(text);
+      }
+    }
+    return plain;
+  }
+
+  private static byte[] withEscapedBytes(String text) {
     ByteArrayOutputStream out = null;
     int copied = 0;
     for (int i = 0; i < text.length(); i++) {
@@ -118,6 +158,9 @@ public final class Text {
 
   /** Replaces control characters, line separators and invalid bytes by {@code \xHH} escapes. */
   public static String printable(String text) {
+    if (isPrintableAscii(text)) {
+      return text;
+    }
     StringBuilder out = new StringBuilder(text.length());
     for (int i = 0; i < text.length(); i++) {
       char c = text.charAt(i);
@@ -130,6 +173,16 @@ public final class Text {
       }
     }
     return out.toString();
+  }
+
+  private static boolean isPrintableAscii(String text) {
+    for (int i = 0; i < text.length(); i++) {
+      char c = text.charAt(i);
+      if (c < ' ' || c > '~') {
+        return false;
+      }
+    }
+    return true;
   }
 
   /** One byte as {@code \xHH}. */

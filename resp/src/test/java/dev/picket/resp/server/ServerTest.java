@@ -45,6 +45,47 @@ class ServerTest {
   }
 
   @Test
+  void aCommandIsFoundInAnyCase() throws Exception {
+    rig.start(dir);
+    talk(rig.connect(), "ping|PING|pING|PinG|", "+PONG|".repeat(4));
+    talk(rig.connect(), "PONG|", "-ERR unknown command 'PONG'");
+  }
+
+  @Test
+  void repliesKeepTheirOrderWhileTheSocketTakesOnlyPartOfThem() throws Exception {
+    Server server = rig.start(dir);
+    Socket client = rig.connect();
+    int rounds = 300;
+    for (int i = 0; i < rounds; i++) {
+      talk(client, "BIG|PING " + (1000 + i) + "|", "");
+    }
+    await().until(() -> counter(server, "client_recent_max_output_buffer") > 0);
+    for (int i = 0; i < rounds; i++) {
+      talk(client, "", "$100000|" + "\0".repeat(100_000) + "|$4|" + (1000 + i) + "|");
+    }
+  }
+
+  @Test
+  void aClientThatIsKilledInTheTurnOfItsCommandStillGetsTheReply() throws Exception {
+    Server server = rig.create(dir);
+    server
+        .commands()
+        .add(
+            Command.of(
+                "doomed",
+                1,
+                call -> {
+                  call.reply().ok();
+                  rig.loop.execute(call.client()::kill);
+                }));
+    server.bind();
+    server.start();
+    Socket client = rig.connect();
+    talk(client, "DOOMED|", "+OK|");
+    assertThat(client.getInputStream().read()).isEqualTo(-1);
+  }
+
+  @Test
   void aFailingHandlerCostsOneReply() throws Exception {
     rig.start(dir);
     talk(rig.connect(), "BUG|PING|", "-ERR internal error; see the server's log|+PONG|");

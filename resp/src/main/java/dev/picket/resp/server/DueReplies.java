@@ -1,0 +1,48 @@
+package dev.picket.resp.server;
+
+import java.util.ArrayDeque;
+import java.util.concurrent.Executor;
+
+/**
+ * The clients whose replies leave once the loop has read its sockets. A write wakes its reader,
+ * which costs more than most commands, and writes that follow each other find it awake.
+ */
+final class DueReplies {
+  /** More would keep the first of them waiting, and save next to nothing. */
+  private static final int MOST_IN_A_BATCH = 16;
+
+  private final Executor loop;
+  private final ArrayDeque<Outbox> due = new ArrayDeque<>();
+  private final Runnable task = this::endOfTurn;
+  private boolean scheduled;
+
+  DueReplies(Executor loop) {
+    this.loop = loop;
+  }
+
+  void add(Outbox outbox) {
+    due.add(outbox);
+    if (!scheduled) {
+      scheduled = true;
+      loop.execute(task);
+    }
+  }
+
+  private void endOfTurn() {
+    scheduled = false;
+    send();
+  }
+
+  void sendIfMany() {
+    if (due.size() >= MOST_IN_A_BATCH) {
+      send();
+    }
+  }
+
+  void send() {
+    // Sending may bring more, which wait for the next turn.
+    for (int left = due.size(); left > 0 && !due.isEmpty(); left--) {
+      due.remove().flushQueued();
+    }
+  }
+}
