@@ -6,7 +6,6 @@ import java.math.BigDecimal;
 import java.math.MathContext;
 import java.math.RoundingMode;
 import java.util.Arrays;
-import java.util.OptionalLong;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -18,6 +17,8 @@ public final class Doubles {
   private static final int DIGITS = 17;
   private static final double FIRST_WITH_EXPONENT = 1e17;
   private static final int LOWEST_PLAIN_EXPONENT = -4;
+  private static final long EXACT_LIMIT = 1L << 53;
+  private static final int MAX_EXACT_POWER = 22;
   private static final MathContext PRECISION = new MathContext(DIGITS, RoundingMode.HALF_EVEN);
   private static final Pattern NUMBER =
       Pattern.compile(
@@ -62,9 +63,9 @@ public final class Doubles {
   }
 
   private static double read(byte[] bytes, Excess excess) {
-    OptionalLong whole = Text.parseLong(bytes);
-    if (whole.isPresent()) {
-      return (double) whole.getAsLong();
+    double plain = readPlain(bytes);
+    if (!Double.isNaN(plain)) {
+      return plain;
     }
     String text = Text.of(bytes);
     Matcher number = NUMBER.matcher(text);
@@ -84,6 +85,34 @@ public final class Doubles {
                     && !hex
                     && Math.abs(value) < Double.MIN_NORMAL);
     return exceeds && excess != Excess.ROUNDED ? Double.NaN : value;
+  }
+
+  /**
+   * The short cut for a few digits, perhaps with a sign and a point; NaN for anything else. The
+   * digits and their power of ten are both exact doubles, so one division rounds correctly.
+   */
+  private static double readPlain(byte[] text) {
+    boolean negative = text.length > 0 && text[0] == '-';
+    long digits = 0;
+    int count = 0;
+    int point = -1;
+    for (int i = negative ? 1 : 0; i < text.length; i++) {
+      if (text[i] == '.' && point < 0) {
+        point = count;
+      } else if (text[i] < '0'
+          || text[i] > '9'
+          || digits >= EXACT_LIMIT / 10
+          || ++count > MAX_EXACT_POWER) {
+        return Double.NaN;
+      } else {
+        digits = digits * 10 + text[i] - '0';
+      }
+    }
+    double power = 1;
+    for (int places = point < 0 ? 0 : count - point; places > 0; places--) {
+      power *= 10;
+    }
+    return count == 0 ? Double.NaN : (negative ? -1.0 : 1.0) * (double) digits / power;
   }
 
   /** The text that C's {@code %.17g} gives, which reads back as the same double. */

@@ -42,7 +42,12 @@ public final class CommandStats {
   }
 
   private Counts of(Command command) {
-    return byCommand.computeIfAbsent(command, unused -> new Counts());
+    Counts counts = byCommand.get(command);
+    if (counts == null) {
+      counts = new Counts();
+      byCommand.put(command, counts);
+    }
+    return counts;
   }
 
   private void countError(String error) {

@@ -24,6 +24,11 @@ public final class Database {
   Table table = new Table();
   private long chargedBytes;
 
+  /** A command that reads a key and then writes it passes the same array, and so finds it once. */
+  private byte @Nullable [] lastKey;
+
+  private @Nullable Entry lastFound;
+
   Database(Keyspace keyspace, int index) {
     this.keyspace = keyspace;
     this.index = index;
@@ -131,6 +136,7 @@ public final class Database {
     Entry entry = live(key);
     if (entry == null) {
       entry = table.add(key, value);
+      forgetLookUp();
       entry.setUsage(keyspace.usage.fresh());
       keyspace.lastCounted = entry;
       keyspace.observer.added(this, key);
@@ -182,6 +188,7 @@ public final class Database {
   void replaceTable(Table replacement) {
     Table old = table;
     table = replacement;
+    forgetLookUp();
     account();
     keyspace.observer.replaced(this, key -> old.entries.find(key) != null);
   }
@@ -272,7 +279,13 @@ public final class Database {
 
   private void drop(Entry entry) {
     table.remove(entry);
+    forgetLookUp();
     account();
+  }
+
+  private void forgetLookUp() {
+    lastKey = null;
+    lastFound = null;
   }
 
   /** Brings the keyspace's total up to date. It follows every change to the table. */
@@ -282,8 +295,13 @@ public final class Database {
     chargedBytes = bytes;
   }
 
+  @SuppressWarnings("ReferenceEquality") // Comparing the bytes would be half of a lookup.
   private @Nullable Entry live(byte[] key) {
-    Entry entry = table.entries.find(key);
+    if (key != lastKey) {
+      lastKey = key;
+      lastFound = table.entries.find(key);
+    }
+    Entry entry = lastFound;
     if (entry == null || !hasExpired(entry)) {
       return entry;
     }

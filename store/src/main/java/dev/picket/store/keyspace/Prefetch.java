@@ -2,6 +2,7 @@ package dev.picket.store.keyspace;
 
 import dev.picket.resp.codec.Glimpse;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,9 +49,15 @@ public final class Prefetch {
   /** The node that each request's argument probably names in its table. */
   private Dict.@Nullable Node[] fetch(@Nullable Dict<?>[] tables, byte[] input, int argument) {
     for (int i = 0; i < tables.length; i++) {
+      int start = glimpse.start(i, argument);
       int length = glimpse.length(i, argument);
-      hashes[i] =
-          length == Glimpse.ABSENT ? 0 : SipHash.of(input, glimpse.start(i, argument), length);
+      if (length == Glimpse.ABSENT) {
+        hashes[i] = 0;
+      } else if (i > 0 && argument == 0 && repeatsKey(input, i)) {
+        hashes[i] = hashes[i - 1];
+      } else {
+        hashes[i] = SipHash.of(input, start, length);
+      }
     }
     Dict.@Nullable Node[] nodes = new Dict.Node[tables.length];
     for (int i = 0; i < nodes.length; i++) {
@@ -64,6 +71,18 @@ public final class Prefetch {
       sum += node == null ? 0 : node.touch();
     }
     return nodes;
+  }
+
+  /** A pipeline often fills one collection. Different keys tend to differ in their last byte. */
+  private boolean repeatsKey(byte[] input, int request) {
+    int length = glimpse.length(request, 0);
+    if (length == 0 || length != glimpse.length(request - 1, 0)) {
+      return false;
+    }
+    int end = glimpse.start(request, 0) + length;
+    int earlierEnd = glimpse.start(request - 1, 0) + length;
+    return input[end - 1] == input[earlierEnd - 1]
+        && Arrays.equals(input, end - length, end, input, earlierEnd - length, earlierEnd);
   }
 
   private void advance(Dict.@Nullable Node[] nodes) {

@@ -57,7 +57,12 @@ final class SipHash {
 
   private static long tail(byte[] bytes, int from, int length) {
     long word = (long) length << 56;
-    for (int i = length & -Long.BYTES, shift = 0; i < length; i++, shift += 8) {
+    int spare = Long.SIZE - Byte.SIZE * (length % Long.BYTES);
+    if (length >= Long.BYTES) {
+      long last = (long) WORDS.get(bytes, from + length - Long.BYTES);
+      return spare == Long.SIZE ? word : word | (last >>> spare);
+    }
+    for (int i = 0, shift = 0; i < length; i++, shift += 8) {
       word |= (bytes[from + i] & 0xffL) << shift;
     }
     return word;

@@ -12,6 +12,7 @@ import java.util.function.ObjDoubleConsumer;
  */
 final class RankTree implements Ranking {
   private static final int SLOTS = 64;
+  private static final int JOINED_SLOTS = SLOTS * 3 / 4;
   private static final Node[] NO_CHILDREN = {};
   private static final int[] NO_COUNTS = {};
   private static final long LEAF_BYTES =
@@ -90,11 +91,17 @@ final class RankTree implements Ranking {
       used = kept;
     }
 
+    /** Storing a reference, even the same one, makes work for the collector. */
+    @SuppressWarnings("ReferenceEquality")
     void setChild(int slot, Node child, int count) {
-      children[slot] = child;
       counts[slot] = count;
       scores[slot] = child.scores[0];
-      members[slot] = child.members[0];
+      if (children[slot] != child) {
+        children[slot] = child;
+      }
+      if (members[slot] != child.members[0]) {
+        members[slot] = child.members[0];
+      }
     }
   }
 
@@ -126,8 +133,7 @@ final class RankTree implements Ranking {
       int before = 0;
       for (int after = node.used; before < after; ) {
         int middle = (before + after) >>> 1;
-        byte[] member = node.members[middle];
-        if (cut.follows(node.scores[middle], member, 0, member.length)) {
+        if (cut.follows(node.scores[middle], node.members[middle])) {
           before = middle + 1;
         } else {
           after = middle;
@@ -218,16 +224,19 @@ final class RankTree implements Ranking {
       node.close(slot);
     } else {
       node.setChild(slot, child, node.counts[slot] - 1);
-      joinIfSmall(node, slot);
     }
-    joinIfSmall(node, slot - 1);
+    // Of two that can be joined, one is this small. Looking at the others costs cache misses.
+    if (child.used <= JOINED_SLOTS / 2) {
+      joinIfSmall(node, slot);
+      joinIfSmall(node, slot - 1);
+    }
   }
 
   /** Joins a child and the next, if that leaves room enough for no split to follow at once. */
   private void joinIfSmall(Node parent, int slot) {
     if (slot >= 0
         && slot + 1 < parent.used
-        && parent.children[slot].used + parent.children[slot + 1].used <= SLOTS * 3 / 4) {
+        && parent.children[slot].used + parent.children[slot + 1].used <= JOINED_SLOTS) {
       Node joined = own(parent.children[slot]);
       joined.append(parent.children[slot + 1], 0);
       parent.setChild(slot, joined, parent.counts[slot] + parent.counts[slot + 1]);

@@ -10,12 +10,33 @@ sealed interface Ranking permits PackedRanking, RankTree {
     /** Whether the member, which is a part of the array, comes before this place. */
     boolean follows(double score, byte[] bytes, int from, int to);
 
-    /** The place just before where this member is, or would be. */
-    static Cut before(double score, byte[] member) {
-      return (other, bytes, from, to) ->
-          other < score
-              || (other == score
-                  && Arrays.compareUnsigned(bytes, from, to, member, 0, member.length) < 0);
+    /** The same for a member that is a whole array. */
+    default boolean follows(double score, byte[] member) {
+      return follows(score, member, 0, member.length);
+    }
+  }
+
+  /** The place just before where a member is, or would be. */
+  final class Before implements Cut {
+    private final double score;
+    private final byte[] member;
+
+    Before(double score, byte[] member) {
+      this.score = score;
+      this.member = member;
+    }
+
+    @Override
+    public boolean follows(double other, byte[] bytes, int from, int to) {
+      return other == score
+          ? Arrays.compareUnsigned(bytes, from, to, member, 0, member.length) < 0
+          : other < score;
+    }
+
+    /** Even the length of the other member is a cache miss, so only a tie asks for it. */
+    @Override
+    public boolean follows(double other, byte[] bytes) {
+      return other == score ? Arrays.compareUnsigned(bytes, member) < 0 : other < score;
     }
   }
 

@@ -127,7 +127,7 @@ public final class ZSetValue extends Value implements Population<Scored> {
   }
 
   private int rank(byte[] member, double score) {
-    return rank(Ranking.Cut.before(score, member));
+    return rank(new Ranking.Before(score, member));
   }
 
   /** How many members have a lower score. */

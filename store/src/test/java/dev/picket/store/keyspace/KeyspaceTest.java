@@ -6,11 +6,14 @@ import dev.picket.resp.codec.RespWriter;
 import dev.picket.resp.text.Text;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Random;
+import java.util.Set;
 import java.util.function.Predicate;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -58,6 +61,40 @@ class KeyspaceTest {
       Snapshot snapshot = keyspace.snapshot();
       assertThat(Objects.requireNonNull(snapshot.next()).items()).hasSize(1);
       snapshot.close();
+    }
+  }
+
+  @Test
+  void askingAgainWithTheSameArraySeesEveryChange() {
+    assertThat(db.find(KEY)).isNull();
+    db.put(KEY, KEY);
+    assertThat(db.find(KEY)).isEqualTo(KEY);
+    db.evict(KEY.clone());
+    assertThat(db.find(KEY)).isNull();
+    keyspace.database(1).put(KEY, KEY);
+    keyspace.swap(db, keyspace.database(1));
+    assertThat(db.find(KEY)).isEqualTo(KEY);
+    assertThat(keyspace.database(1).find(KEY)).isNull();
+    db.clear();
+    assertThat(db.find(KEY)).isNull();
+  }
+
+  @Test
+  void everyByteOfAKeyAndNoOtherCountsInItsHash() {
+    for (int length = 1; length <= 33; length++) {
+      byte[] input = new byte[length + 20];
+      random.nextBytes(input);
+      byte[] key = Arrays.copyOfRange(input, 10, 10 + length);
+      int hash = SipHash.of(key);
+      assertThat(SipHash.of(input, 10, length)).isEqualTo(hash);
+      for (int i = 0; i < length; i++) {
+        Set<Integer> hashes = new HashSet<>();
+        for (int value = 0; value < 3; value++) {
+          key[i]++;
+          hashes.add(SipHash.of(key));
+        }
+        assertThat(hashes).hasSizeGreaterThan(1);
+      }
     }
   }
 
