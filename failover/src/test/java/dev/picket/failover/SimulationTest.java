@@ -55,6 +55,11 @@ class SimulationTest {
   }
 
   @Test
+  void aDeposedMasterIsNoStrangerForAReplicaWhoseAddressAStrangerHad() {
+    assertThat(failureOf(217, new RandomRun(217), fleet -> {})).isNull();
+  }
+
+  @Test
   void aSeedAlwaysTellsTheSameStory() {
     RandomRun first = new RandomRun(7);
     RandomRun second = new RandomRun(7);

@@ -149,7 +149,7 @@ final class Identity {
       return Kinship.UNPROVEN;
     }
     if (leadsOutsiders(info)) {
-      return Kinship.OTHER_REPLICAS;
+      return mayLeadReturnedReplica(info) ? Kinship.UNDECIDED : Kinship.OTHER_REPLICAS;
     }
     if (info.isFrozen()) {
       return isReviewed(info) && kinship.isStranger() ? kinship : Kinship.UNPROVEN;
@@ -187,6 +187,16 @@ final class Identity {
         && info.followers().stream()
             .map(ServerInfo.Follower::address)
             .noneMatch(this::mayFollowItAsOurs);
+  }
+
+  /**
+   * A stranger that had a replica's address may have left it, and the replica may be back unread.
+   */
+  private boolean mayLeadReturnedReplica(ServerInfo info) {
+    return watch.pedigree().wasMaster(server.address())
+        && info.followers().stream()
+            .map(follower -> watch.server(follower.address()))
+            .anyMatch(listed -> listed != null && !listed.isIdentified());
   }
 
   /** A replica that was out of reach, and then forgotten, still follows the master that it had. */
