@@ -154,6 +154,9 @@ final class Annals {
 
   private void file() {
     long now = watch.context().now();
+    if (watch.monitor().isRushed()) {
+      unfiledSince = now;
+    }
     // A history of a later format is not overwritten.
     if (entries.equals(filed)
         || unreadable

@@ -78,7 +78,8 @@ final class HistoryFormat {
     for (FailoverEntry entry : byId.values().stream().sorted(NEWEST_FIRST).toList()) {
       if (!isToldBetter(entry, byId.values())
           && (isPromotion(entry) ? ++promoted <= MAX_PROMOTED : ++aborted <= MAX_ABORTED)) {
-        bytes += GSON.toJson(entry).getBytes(UTF_8).length;
+        // One entry always fits, and measuring it would delay a group's first failover.
+        bytes += byId.size() == 1 ? 0 : GSON.toJson(entry).getBytes(UTF_8).length;
         if (bytes <= MAX_BYTES) {
           kept.add(entry);
         }

@@ -162,7 +162,7 @@ final class LogJournal implements Journal {
     Records.Entry wanted = null;
     for (Records.Entry entry : records.named(watch.name())) {
       List<String> watchers = entry.record().watchers();
-      if (wanted == null && watchers.stream().anyMatch(this::isSelfOrPeer)) {
+      if (wanted == null && (watchers.contains(myId()) || hasPeerAmong(watchers))) {
         wanted = entry;
       } else if (watchers.contains(myId())) {
         List<String> others = watchers.stream().filter(id -> !id.equals(myId())).toList();
@@ -186,8 +186,8 @@ final class LogJournal implements Journal {
     return watch.context().myId();
   }
 
-  private boolean isSelfOrPeer(String id) {
-    return id.equals(myId()) || watch.peer(id) != null;
+  private boolean hasPeerAmong(List<String> ids) {
+    return ids.stream().anyMatch(id -> watch.peer(id) != null);
   }
 
   private MasterRecord signedIn(MasterRecord record) {

@@ -1,21 +1,21 @@
 package dev.picket.failover;
 
 import com.google.gson.Gson;
-import com.google.gson.JsonObject;
+import com.google.gson.GsonBuilder;
 import com.google.gson.JsonParseException;
 import java.util.Optional;
 
 /** A {@link MasterRecord} as the log stores it: JSON, with a format number. */
 final class RecordFormat {
   private static final int VERSION = 1;
-  private static final Gson GSON = new Gson();
+  private static final int USUAL_CHARACTERS = 2048;
+  private static final Gson GSON = new GsonBuilder().disableHtmlEscaping().create();
 
   private RecordFormat() {}
 
   static String write(MasterRecord record) {
-    JsonObject json = new JsonObject();
-    json.addProperty("format", VERSION);
-    json.add("record", GSON.toJsonTree(record));
+    StringBuilder json = new StringBuilder(USUAL_CHARACTERS);
+    GSON.toJson(new Envelope(VERSION, record), json);
     return json.toString();
   }
 

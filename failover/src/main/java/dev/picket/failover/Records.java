@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -69,6 +70,10 @@ final class Records {
   }
 
   private @Nullable String reread(String key) {
+    return reread(key, RecordFormat::read);
+  }
+
+  private @Nullable String reread(String key, Function<String, Optional<MasterRecord>> parser) {
     SharedLog.Versioned stored = key.startsWith(KEY_PREFIX) ? log.records().get(key) : null;
     Entry before = byKey.get(key);
     if (before != null && stored != null && stored.equals(before.stored())) {
@@ -84,7 +89,7 @@ final class Records {
             return entries.isEmpty() ? null : entries;
           });
     }
-    MasterRecord record = stored == null ? null : RecordFormat.read(stored.value()).orElse(null);
+    MasterRecord record = stored == null ? null : parser.apply(stored.value()).orElse(null);
     if (stored == null || record == null) {
       if (stored != null) {
         context.log().write(Level.WARNING, "Ignoring the log's record " + key + ": unknown format");
@@ -114,12 +119,16 @@ final class Records {
 
   /** Replaces the entry, or deletes it if no watcher is left. */
   void write(Entry expected, MasterRecord next, Consumer<SharedLog.Outcome> onOutcome) {
+    String value = next.watchers().isEmpty() ? null : RecordFormat.write(next);
     log.compareAndSet(
         expected.key(),
         expected.stored().version(),
-        next.watchers().isEmpty() ? null : RecordFormat.write(next),
+        value,
         outcome -> {
-          reread(expected.key());
+          // What this sentinel has just written need not be parsed.
+          reread(
+              expected.key(),
+              text -> text.equals(value) ? Optional.of(next) : RecordFormat.read(text));
           onOutcome.accept(outcome);
         });
   }

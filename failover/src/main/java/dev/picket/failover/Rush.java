@@ -1,8 +1,11 @@
 package dev.picket.failover;
 
 import dev.picket.monitor.Context;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Set;
 
 /**
  * Keeps order when hundreds of masters fail at once. Started together, their failovers would all be
@@ -14,22 +17,53 @@ final class Rush {
   /** One that takes longer is waiting for a server, not for this process. */
   private static final long LONGEST_TRY_MILLIS = 1_000;
 
-  private record Try(Driver driver, long startedAt) {}
-
   private final Context context;
-  private final List<Try> tries = new ArrayList<>();
+
+  /** When each began, the oldest first. */
+  private final Map<Steward, Long> tries = new LinkedHashMap<>();
+
+  private final Set<Steward> waiting = new LinkedHashSet<>();
   private long othersStartedAt = Long.MIN_VALUE / 2;
 
   Rush(Context context) {
     this.context = context;
   }
 
-  /** Whether the driver may make its first try now. If not, it asks again at the next tick. */
-  boolean admits(Driver driver) {
+  /** Whether the steward may make its first try now. If not, it is reviewed when there is room. */
+  boolean admits(Steward steward) {
     long now = context.now();
-    tries.removeIf(
-        one -> !one.driver().isFailingOver() || now - one.startedAt() > LONGEST_TRY_MILLIS);
-    return tries.size() < MAX_FIRST_TRIES && tries.add(new Try(driver, now));
+    Iterator<Long> starts = tries.values().iterator();
+    while (starts.hasNext() && now - starts.next() > LONGEST_TRY_MILLIS) {
+      starts.remove();
+    }
+    tries.remove(steward);
+    if (tries.size() >= MAX_FIRST_TRIES) {
+      waiting.add(steward);
+      return false;
+    }
+    waiting.remove(steward);
+    tries.put(steward, now);
+    return true;
+  }
+
+  /** The steward has no failover in hand that is yet to be announced. */
+  void makeRoom(Steward steward) {
+    if (!tries.isEmpty() && tries.remove(steward) != null && !waiting.isEmpty()) {
+      context.loop().after(0, this::callNext);
+    }
+  }
+
+  void forget(Steward steward) {
+    waiting.remove(steward);
+    makeRoom(steward);
+  }
+
+  private void callNext() {
+    while (tries.size() < MAX_FIRST_TRIES && !waiting.isEmpty()) {
+      Steward next = waiting.iterator().next();
+      waiting.remove(next);
+      next.review();
+    }
   }
 
   void anotherStarted() {

@@ -40,9 +40,12 @@ record Standing(Watch watch, Records records, LogJournal log) {
 
   private boolean watchersAreTheGroup() {
     Set<String> voters = records.view().voters();
-    return voters.size() == watch.peers().size() + 1
-        && voters.contains(watch.context().myId())
-        && watch.peers().stream().allMatch(peer -> voters.contains(peer.id()) && !peer.isStock());
+    for (Peer peer : watch.peers()) {
+      if (!voters.contains(peer.id()) || peer.isStock()) {
+        return false;
+      }
+    }
+    return voters.size() == watch.peers().size() + 1 && voters.contains(watch.context().myId());
   }
 
   /**

@@ -47,7 +47,7 @@ final class Steward {
   private long attemptSeenAt;
   private int failures;
   private long notBefore;
-  private long responsiveReplicas;
+  private int responsiveReplicas;
   private String reportedObstacle = "";
   private boolean reviewing;
   private boolean stopped;
@@ -98,6 +98,9 @@ final class Steward {
       if (!watch.isSwitching() && !watch.monitor().isTilted()) {
         act();
       }
+      if (!driver.isFailingOver()) {
+        rush.makeRoom(this);
+      }
       pausing.review();
       annals.review();
     } finally {
@@ -137,7 +140,10 @@ final class Steward {
 
   /** News that could let a failed attempt succeed ends the wait for the next. */
   private void noticeChanges() {
-    long responsive = watch.replicas().stream().filter(Server::isResponsive).count();
+    int responsive = 0;
+    for (Server replica : watch.replicas()) {
+      responsive += replica.isResponsive() ? 1 : 0;
+    }
     if (!knownMaster.equals(watch.master())) {
       knownMaster = watch.master();
       votes.masterSwitched();
@@ -191,7 +197,7 @@ final class Steward {
     if (!entitled
         || now() < notBefore
         || (logged && neglectedMillis() < standing.waitMillis(""))
-        || (failures == 0 && !watch.hasLostData() && !rush.admits(driver))) {
+        || (failures == 0 && !watch.hasLostData() && !rush.admits(this))) {
       return;
     }
     corrections.stop();
@@ -340,6 +346,7 @@ final class Steward {
 
   void stop() {
     stopped = true;
+    rush.forget(this);
     driver.stop();
     corrections.stop();
     fence.stop();

@@ -235,6 +235,13 @@ public final class Supervisor {
     Configuration latest = watch.latest();
     Map<String, Address> peers = new LinkedHashMap<>();
     watch.peers().forEach(peer -> peers.put(peer.id(), peer.announced()));
+    List<Address> replicas = new ArrayList<>();
+    for (Server server : watch.servers()) {
+      if (!monitor.names().same(server.address(), latest.master())
+          && !replicas.contains(server.announced())) {
+        replicas.add(server.announced());
+      }
+    }
     return new SavedMaster(
         watch.name(),
         monitor.names().announced(latest.master()),
@@ -242,11 +249,7 @@ public final class Supervisor {
         latest.epoch(),
         steward.votes.leaderEpoch(),
         steward.monitoredAtEpoch,
-        watch.servers().stream()
-            .filter(server -> !monitor.names().same(server.address(), latest.master()))
-            .map(Server::announced)
-            .distinct()
-            .toList(),
+        replicas,
         peers,
         watch.leads().memory());
   }

@@ -21,7 +21,8 @@ public final class CommandLink {
 
     long pingPeriodMillis();
 
-    long shortestRetryMillis();
+    /** Asked once for each lost link or failed dial, before {@link #closed}. */
+    long shortestRetryMillis(boolean refused);
 
     long longestRetryMillis();
 
@@ -211,8 +212,8 @@ public final class CommandLink {
     }
 
     @Override
-    public long shortestRetryMillis() {
-      return owner.shortestRetryMillis();
+    public long shortestRetryMillis(boolean wasRefused) {
+      return owner.shortestRetryMillis(wasRefused);
     }
 
     @Override

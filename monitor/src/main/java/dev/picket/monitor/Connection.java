@@ -20,7 +20,7 @@ final class Connection {
 
     long longestRetryMillis();
 
-    default long shortestRetryMillis() {
+    default long shortestRetryMillis(boolean refused) {
       return 0;
     }
 
@@ -124,7 +124,7 @@ final class Connection {
       }
       link = null;
       close();
-      nextDialAt = context.now() + Math.max(retryMillis, purpose.shortestRetryMillis());
+      nextDialAt = context.now() + Math.max(retryMillis, purpose.shortestRetryMillis(refused));
       retryMillis =
           Math.min(Math.max(FIRST_RETRY_MILLIS, retryMillis * 2), purpose.longestRetryMillis());
       purpose.closed(cause, refused);

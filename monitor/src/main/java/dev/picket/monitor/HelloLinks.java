@@ -14,6 +14,7 @@ final class HelloLinks {
   private final Connection subscriber;
   private final Connection publisher;
   private long lastHeardAt;
+  private long closedAt = Long.MIN_VALUE / 2;
 
   HelloLinks(Watch watch, Server server) {
     this.context = watch.context();
@@ -28,7 +29,7 @@ final class HelloLinks {
     if (subscriber.isOpen() && context.now() - lastHeardAt > 3 * context.timings().publishPeriod) {
       close();
     }
-    if (server.isIdentified()) {
+    if (server.isIdentified() && !givesWay()) {
       subscriber.maintain();
       // A hello on another deployment's server would draw its sentinels into this one.
       if (server.kinship() == Kinship.MEMBER) {
@@ -37,6 +38,13 @@ final class HelloLinks {
         publisher.close();
       }
     }
+  }
+
+  /** A failover closes these links. Peers get their hellos directly, so the others go first. */
+  private boolean givesWay() {
+    return watch.monitor().isRushed()
+        && server.kinship() == Kinship.MEMBER
+        && context.now() - closedAt < context.timings().publishPeriod;
   }
 
   void publish() {
@@ -57,6 +65,9 @@ final class HelloLinks {
   }
 
   void close() {
+    if (subscriber.isOpen() || publisher.isOpen()) {
+      closedAt = context.now();
+    }
     subscriber.close();
     publisher.close();
   }

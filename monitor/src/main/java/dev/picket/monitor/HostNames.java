@@ -31,14 +31,22 @@ public final class HostNames {
 
   /** Whether text from the network can pass as one word in events, hellos and INFO. */
   public static boolean isPlausible(String word) {
-    return !word.isEmpty()
-        && word.length() <= MAX_NAME_LENGTH
-        && word.chars().allMatch(c -> c > ' ' && c < 127 && c != ',' && c != '[' && c != ']');
+    if (word.isEmpty() || word.length() > MAX_NAME_LENGTH) {
+      return false;
+    }
+    for (int i = 0; i < word.length(); i++) {
+      char c = word.charAt(i);
+      if (c <= ' ' || c >= 127 || c == ',' || c == '[' || c == ']') {
+        return false;
+      }
+    }
+    return true;
   }
 
   public boolean same(Address one, Address other) {
     return one.port() == other.port()
-        && (one.host().equalsIgnoreCase(other.host())
+        && (one.host().equals(other.host())
+            || one.host().equalsIgnoreCase(other.host())
             || resolved(one.host()).equals(resolved(other.host())));
   }
 

@@ -3,6 +3,7 @@ package dev.picket.monitor;
 import dev.picket.resp.link.Address;
 import dev.picket.resp.link.Reply;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -34,6 +35,12 @@ public final class InfoParser {
           "master_repl_offset",
           "second_repl_offset");
 
+  private static final BitSet WANTED_SHAPES = new BitSet();
+
+  static {
+    WANTED.forEach(name -> WANTED_SHAPES.set(shape(name.charAt(0), name.length())));
+  }
+
   private final Map<String, String> fields = new HashMap<>();
   private final List<ServerInfo.Follower> followers = new ArrayList<>();
   private long keys;
@@ -46,22 +53,39 @@ public final class InfoParser {
       return Optional.empty();
     }
     InfoParser parser = new InfoParser();
-    bulk.text().lines().forEach(parser::read);
+    parser.readLines(bulk.text());
     return parser.result();
   }
 
-  private void read(String line) {
-    int colon = line.indexOf(':');
-    if (colon < 0) {
-      return;
+  /** Nine lines in ten are of no interest, and are passed without making a string of them. */
+  private void readLines(String text) {
+    char[] chars = text.toCharArray();
+    for (int start = 0, end = 0; start < chars.length; start = ++end) {
+      int colon = -1;
+      for (; end < chars.length && chars[end] != '\r' && chars[end] != '\n'; end++) {
+        colon = colon < 0 && chars[end] == ':' ? end : colon;
+      }
+      if (colon > start && mayBeWanted(chars[start], colon - start, chars[colon - 1])) {
+        read(text.substring(start, colon), text.substring(colon + 1, end));
+      }
     }
-    String name = line.substring(0, colon);
+  }
+
+  private static boolean mayBeWanted(char first, int length, char last) {
+    return WANTED_SHAPES.get(shape(first, length)) || Character.isDigit(last);
+  }
+
+  private static int shape(char first, int length) {
+    return ((length << Byte.SIZE) | (first & 0xFF)) & 0xFFFF;
+  }
+
+  private void read(String name, String value) {
     if (WANTED.contains(name)) {
-      fields.put(name, line.substring(colon + 1));
+      fields.put(name, value);
     } else if (isNumbered(name, "slave")) {
-      readFollower(line.substring(colon + 1).split(",", -1));
+      readFollower(value.split(",", -1));
     } else if (isNumbered(name, "db")) {
-      long count = number(attribute(line.substring(colon + 1).split(",", -1), "keys="), 0);
+      long count = number(attribute(value.split(",", -1), "keys="), 0);
       keys = Math.max(keys, keys + count);
     }
   }
@@ -92,7 +116,7 @@ public final class InfoParser {
         new History(
             text("master_replid"),
             Math.max(field("master_repl_offset", 0), field("slave_repl_offset", 0)),
-            previousId.chars().allMatch(digit -> digit == '0') ? "" : previousId,
+            previousId.equals("0".repeat(previousId.length())) ? "" : previousId,
             field("second_repl_offset", 0) - 1);
     boolean appendOnly = field("aof_enabled", 0) == 1;
     String loadedSize = appendOnly ? "aof_base_size" : "rdb_last_load_keys_loaded";

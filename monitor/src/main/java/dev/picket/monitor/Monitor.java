@@ -11,8 +11,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Everything that this sentinel sees, driven by one timer. On the event loop only. */
 public final class Monitor {
-  static final long MAX_TICK_MILLIS = 100;
-  private static final long MIN_TICK_MILLIS = 5;
   private static final long NOT_TILTED = -1;
 
   final Pace pace;
@@ -42,7 +40,7 @@ public final class Monitor {
   public void start() {
     running = true;
     awake.now();
-    awake.expectReadWithin(MAX_TICK_MILLIS);
+    awake.expectReadWithin(Pace.BUSY_TICK_MILLIS);
     tick();
   }
 
@@ -56,10 +54,10 @@ public final class Monitor {
     if (!running) {
       return;
     }
-    long period = MAX_TICK_MILLIS;
     resizePace();
+    long period = tiltedAt == NOT_TILTED ? Pace.LONGEST_TICK_MILLIS : Pace.BUSY_TICK_MILLIS;
     for (Watch watch : watches.values()) {
-      period = Math.min(period, Math.max(MIN_TICK_MILLIS, watch.pingPeriodMillis() / 4));
+      period = Math.min(period, pace.tickMillis(watch.settings(), watch::isCalm));
     }
     // Set first, so that a fault in one tick does not end all monitoring.
     context.loop().after(period, this::tick);
@@ -77,7 +75,10 @@ public final class Monitor {
   private void resizePace() {
     int refusing = 0;
     int notDown = 0;
+    int justDown = 0;
     for (Watch watch : watches.values()) {
+      Server master = watch.master();
+      justDown += master.isDown() && master.downMillis() < Pace.JUST_DOWN_MILLIS ? 1 : 0;
       for (Server server : watch.servers()) {
         if (server.link().isRefused()) {
           refusing++;
@@ -86,6 +87,7 @@ public final class Monitor {
       }
     }
     pace.setSize(watches.size(), refusing, notDown);
+    pace.setMastersJustDown(justDown);
   }
 
   private void reviewTilt() {
@@ -123,6 +125,11 @@ public final class Monitor {
   public boolean isTilted() {
     // After a stall, replies and timers may run before the tick that declares TILT.
     return tiltedAt != NOT_TILTED || awake.longestGap() > context.timings().tiltTrigger;
+  }
+
+  /** Whether many masters have just failed together, so that bookkeeping should wait. */
+  public boolean isRushed() {
+    return pace.isRushed();
   }
 
   /** How long TILT has lasted; -1 outside it. */

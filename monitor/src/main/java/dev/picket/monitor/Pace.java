@@ -1,10 +1,22 @@
 package dev.picket.monitor;
 
+import java.util.function.BooleanSupplier;
+
 /**
  * Stretches the periods of routine probes as the fleet grows, so that they leave the event loop
  * free for failovers. At a down-after of a second or more, a small fleet is not affected.
  */
 final class Pace {
+  /** A master that has been down for longer is not waiting for this process. */
+  static final long JUST_DOWN_MILLIS = 5_000;
+
+  /** While nothing is amiss, waking up is most of what a sentinel costs. */
+  static final long LONGEST_TICK_MILLIS = 250;
+
+  static final long BUSY_TICK_MILLIS = 100;
+
+  private static final long SHORTEST_TICK_MILLIS = 5;
+  private static final int RUSH_MASTERS = 8;
   private static final int SMALL_FLEET = 30;
   private static final int MASTER_PINGS_A_SECOND = 500;
   private static final int REPLICA_ROUNDS_A_SECOND = 125;
@@ -16,6 +28,7 @@ final class Pace {
   private int masters;
   private int refusingServers;
   private int refusingServersNotDown;
+  private int mastersJustDown;
 
   Pace(Timings timings) {
     this.timings = timings;
@@ -27,9 +40,32 @@ final class Pace {
     this.refusingServersNotDown = refusingServersNotDown;
   }
 
+  /** One more server refuses connections. By the next count, hundreds may have. */
+  void countRefusing(boolean down) {
+    refusingServers++;
+    refusingServersNotDown += down ? 0 : 1;
+  }
+
+  void setMastersJustDown(int count) {
+    mastersJustDown = count;
+  }
+
+  /** Whether so many masters wait for their failovers that whatever can wait should. */
+  boolean isRushed() {
+    return mastersJustDown >= RUSH_MASTERS;
+  }
+
   /** Whether a hello that replication brings to a replica anyway is not sent there as well. */
   boolean sparesHellos() {
     return masters > SMALL_FLEET;
+  }
+
+  /** How often a group is reviewed. Replies and deadlines do not wait for that. */
+  long tickMillis(MasterSettings settings, BooleanSupplier isCalm) {
+    long ping = masterPingMillis(settings);
+    long wanted = Math.max(SHORTEST_TICK_MILLIS, isRushed() ? ping : ping / 4);
+    boolean mayBeLong = wanted <= BUSY_TICK_MILLIS || isRushed() || isCalm.getAsBoolean();
+    return Math.min(wanted, mayBeLong ? LONGEST_TICK_MILLIS : BUSY_TICK_MILLIS);
   }
 
   long masterPingMillis(MasterSettings settings) {
@@ -61,5 +97,13 @@ final class Pace {
     long shared = refused ? Math.min(sharers * 1000L / REDIALS_A_SECOND, LONGEST_REDIAL_MILLIS) : 0;
     long pause = Math.max(wanted, shared);
     return down ? pause : Math.min(pause, settings.downAfterMillis / 4);
+  }
+
+  /**
+   * What {@link #redialMillis} should aim at for a server that is not the master. A master gets no
+   * such pause: it may be back empty, with its replicas about to copy it.
+   */
+  long replicaRedialMillis(long usual) {
+    return isRushed() ? LONGEST_REDIAL_MILLIS : usual;
   }
 }

@@ -59,7 +59,7 @@ public final class Peer extends Instance {
     } else if (report.news() == Report.News.UP && watch.isMaster(report.master())) {
       withdrawals++;
       heardVerdict(false, context.now());
-    } else if (watch.isMaster(report.master())) {
+    } else if (watch.isMaster(report.master()) && !saysDown()) {
       // A report may have been held up for any time. Only an answer to a question has a known age.
       askedAt = 0;
       watch.judge(watch.master());

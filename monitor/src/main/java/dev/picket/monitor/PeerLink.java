@@ -82,7 +82,7 @@ final class PeerLink implements CommandLink.Owner {
   }
 
   @Override
-  public long shortestRetryMillis() {
+  public long shortestRetryMillis(boolean refused) {
     return 0;
   }
 

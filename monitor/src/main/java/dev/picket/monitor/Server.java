@@ -20,6 +20,7 @@ public final class Server extends Instance {
 
   private final Context context;
   private final Address address;
+  private final boolean named;
   private final CommandLink link;
   private final HelloLinks hellos;
   private final InfoPoll poll;
@@ -41,6 +42,7 @@ public final class Server extends Instance {
     super(watch);
     this.context = watch.context();
     this.address = address;
+    this.named = !context.resolver().isIpAddress(address.host());
     this.link = new CommandLink(context, watch.monitor().awake(), address, new Probing());
     this.hellos = new HelloLinks(watch, this);
     this.poll = new InfoPoll(watch, this);
@@ -276,6 +278,11 @@ public final class Server extends Instance {
   }
 
   @Override
+  public Address announced() {
+    return named ? super.announced() : address;
+  }
+
+  @Override
   public CommandLink link() {
     return link;
   }
@@ -310,16 +317,23 @@ public final class Server extends Instance {
 
     @Override
     public long pingPeriodMillis() {
-      return isMaster() || watch.isInTrouble()
+      return isMaster() || (watch.isInTrouble() && !watch.monitor().isRushed())
           ? watch.pingPeriodMillis()
           : watch.monitor().pace.replicaPingMillis(watch.settings());
     }
 
     /** A failover kills the replicas' links, and reopening them at once would only slow it down. */
     @Override
-    public long shortestRetryMillis() {
-      long own = isMaster() ? 0 : Math.min(REPLICA_RETRY_MILLIS, pingPeriodMillis());
-      return watch.monitor().pace.redialMillis(own, link.isRefused(), isDown(), watch.settings());
+    public long shortestRetryMillis(boolean refused) {
+      Pace pace = watch.monitor().pace;
+      if (refused && !link.isRefused()) {
+        pace.countRefusing(isDown());
+      }
+      long own =
+          isMaster()
+              ? 0
+              : pace.replicaRedialMillis(Math.min(REPLICA_RETRY_MILLIS, pingPeriodMillis()));
+      return pace.redialMillis(own, refused, isDown(), watch.settings());
     }
 
     @Override
@@ -351,7 +365,10 @@ public final class Server extends Instance {
       hellos.close();
       readOnThisLink = false;
       emit(EventType.COMMAND_LINK_LOST, " #" + cause);
-      watch.judge(Server.this);
+      // One more refusal from a server that is down changes nothing.
+      if (!isDown() || !link.isRefused()) {
+        watch.judge(Server.this);
+      }
     }
 
     @Override

@@ -117,7 +117,7 @@ final class Verdict {
   private void wakeAtDeadline(Server master) {
     long silence = master.link().silenceMillis();
     long left = watch.settings().downAfterMillis + 1 - silence;
-    if (!deadlineSet && silence > 0 && left > 0 && left <= 2 * Monitor.MAX_TICK_MILLIS) {
+    if (!deadlineSet && silence > 0 && left > 0 && left <= Pace.LONGEST_TICK_MILLIS) {
       deadlineSet = true;
       context
           .loop()
@@ -132,7 +132,13 @@ final class Verdict {
 
   private void countVerdicts(Server master) {
     int quorum = watch.settings().quorum;
-    long agreeing = master.isDown() ? 1 + watch.peers().stream().filter(Peer::saysDown).count() : 0;
+    int agreeing = 0;
+    if (master.isDown()) {
+      agreeing++;
+      for (Peer peer : watch.peers()) {
+        agreeing += peer.saysDown() ? 1 : 0;
+      }
+    }
     if (agreeing >= quorum && !isAgreed()) {
       agreedSince = context.now();
       watch.emit(EventType.ODOWN, master.descriptor() + " #quorum " + agreeing + "/" + quorum);

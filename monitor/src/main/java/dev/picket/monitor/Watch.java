@@ -388,6 +388,21 @@ public final class Watch {
     return isHealthy() && master.kinship() == Kinship.MEMBER;
   }
 
+  /** Whether every server and peer answers, and has had its part for a while. */
+  boolean isCalm() {
+    for (Peer peer : peers()) {
+      if (peer.link().silenceMillis() > 0) {
+        return false;
+      }
+    }
+    for (Server server : servers()) {
+      if (server.link().silenceMillis() > 0 || !(server.isMaster() || server.isInSync())) {
+        return false;
+      }
+    }
+    return isHealthy() && context().now() - masterSince > context().timings().infoPeriod;
+  }
+
   /** Whether the group may be about to need another master. */
   boolean isInTrouble() {
     ServerInfo info = master.info();

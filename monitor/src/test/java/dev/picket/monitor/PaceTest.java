@@ -2,6 +2,7 @@ package dev.picket.monitor;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -39,6 +40,39 @@ class PaceTest {
       int notDown, long wanted, long downAfter, long millis) {
     pace.setSize(500, 500, notDown);
     assertThat(pace.redialMillis(wanted, true, false, downAfter(downAfter))).isEqualTo(millis);
+  }
+
+  @Test
+  void serversThatBeginToRefuseShareTheRedialsBeforeTheNextCount() {
+    for (int i = 0; i < 40; i++) {
+      pace.countRefusing(false);
+    }
+    assertThat(pace.redialMillis(0, true, false, downAfter(1000))).isEqualTo(100);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"7, true, 150", "8, true, 1000", "8, false, 250"})
+  void aRushPutsOffTheRedialsOfReplicasButNotUntilTheyAreDown(
+      int justDown, boolean down, long millis) {
+    pace.setMastersJustDown(justDown);
+    long wanted = pace.replicaRedialMillis(150);
+    assertThat(pace.redialMillis(wanted, false, down, downAfter(1000))).isEqualTo(millis);
+    assertThat(pace.redialMillis(0, false, down, downAfter(1000))).as("a master").isZero();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "30000, true, 0, 250",
+    "30000, false, 0, 100",
+    "1000, true, 0, 62",
+    "1000, false, 0, 62",
+    "1000, false, 8, 250",
+    "400, false, 8, 100",
+    "10, false, 8, 5"
+  })
+  void ticksAreRareOnlyInACalmOrARush(long downAfter, boolean calm, int justDown, long millis) {
+    pace.setMastersJustDown(justDown);
+    assertThat(pace.tickMillis(downAfter(downAfter), () -> calm)).isEqualTo(millis);
   }
 
   private MasterSettings downAfter(long millis) {

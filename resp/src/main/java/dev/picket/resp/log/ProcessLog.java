@@ -24,6 +24,12 @@ public final class ProcessLog implements Log {
   static final int MAX_LINE_CHARS = 2048;
 
   private static final long FLUSH_WAIT_MILLIS = 500;
+
+  /**
+   * Lines come in bursts. Waking this thread for each would slow the failover that they tell of.
+   */
+  private static final long GATHER_MILLIS = 10;
+
   private static final String MONTHS = "JanFebMarAprMayJunJulAugSepOctNovDec";
 
   private record Entry(long epochMillis, Level level, String text) {}
@@ -112,6 +118,7 @@ public final class ProcessLog implements Log {
         emit(batch);
         written.addAndGet(taken);
         batch.clear();
+        Thread.sleep(GATHER_MILLIS);
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();

@@ -15,7 +15,11 @@ public record Change(long ticket, String key, long expectedVersion, @Nullable St
   private static final int FIXED_BYTES = 21;
 
   public boolean fitsLimits() {
-    return encodedLength(key) <= KEY_BYTES_MAX && encodedLength(value) <= VALUE_BYTES_MAX;
+    return fits(key, KEY_BYTES_MAX) && (value == null || fits(value, VALUE_BYTES_MAX));
+  }
+
+  private static boolean fits(String text, int bytesMax) {
+    return text.length() <= bytesMax / 3 || encodedLength(text) <= bytesMax;
   }
 
   /** An upper bound on the bytes that this change takes in a log entry. */
@@ -25,8 +29,13 @@ public record Change(long ticket, String key, long expectedVersion, @Nullable St
 
   /** Texts are stored in Java's modified UTF-8, which keeps every string as it is. */
   private static int encodedLength(@Nullable String text) {
-    return text == null
-        ? 0
-        : text.chars().map(c -> c >= 0x800 ? 3 : c >= 0x80 || c == 0 ? 2 : 1).sum();
+    int bytes = 0;
+    if (text != null) {
+      for (int i = 0; i < text.length(); i++) {
+        char c = text.charAt(i);
+        bytes += c >= 0x800 ? 3 : c >= 0x80 || c == 0 ? 2 : 1;
+      }
+    }
+    return bytes;
   }
 }
