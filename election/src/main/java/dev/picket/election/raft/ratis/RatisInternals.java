@@ -9,6 +9,7 @@ import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.util.AwaitToRun;
 import org.apache.ratis.util.JmxRegister;
+import org.apache.ratis.util.JvmPauseMonitor;
 import org.apache.ratis.util.LifeCycle;
 import org.jspecify.annotations.Nullable;
 
@@ -45,6 +46,18 @@ final class RatisInternals {
   static void stopCacheEviction(RaftLog log) {
     try {
       ((AwaitToRun) field(log.getClass(), "cacheEviction").get(log)).close();
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+  }
+
+  /**
+   * Its monitor of pauses wakes three times a second to read the collector's statistics. A leader
+   * that was stalled finds out from its heartbeats whether it still leads.
+   */
+  static void stopPauseMonitor(RaftServer server) {
+    try {
+      ((JvmPauseMonitor) field(server.getClass(), "pauseMonitor").get(server)).stop();
     } catch (ReflectiveOperationException e) {
       throw unsupported(e);
     }

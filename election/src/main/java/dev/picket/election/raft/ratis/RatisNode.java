@@ -115,6 +115,7 @@ public final class RatisNode {
       try {
         node.server.start();
         node.started = true;
+        RatisInternals.stopPauseMonitor(node.server);
       } finally {
         RatisInternals.pretendJmxName(node.division, null);
       }

@@ -15,7 +15,6 @@ import org.apache.ratis.server.RaftServerConfigKeys.Snapshot;
 import org.apache.ratis.server.RaftServerConfigKeys.ThreadPool;
 import org.apache.ratis.server.RaftServerConfigKeys.Write;
 import org.apache.ratis.util.SizeInBytes;
-import org.apache.ratis.util.TimeDuration;
 
 /** Ratis's defaults suit a storage cluster. These suit a few hundred small records. */
 final class RatisSettings {
@@ -43,10 +42,8 @@ final class RatisSettings {
     // A founder has nobody to wait for.
     Rpc.setFirstElectionTimeoutMin(properties, duration(founding ? 5 : 150));
     Rpc.setFirstElectionTimeoutMax(properties, duration(founding ? 10 : 300));
-    // How long a leader that lost its majority stands aside, and the stall that makes one resign.
+    // How long a leader that lost its majority stands aside.
     LeaderElection.setLeaderStepDownWaitTime(properties, duration(1000));
-    // By default a stall of a minute closes the server for good.
-    RaftServerConfigKeys.setCloseThreshold(properties, TimeDuration.ONE_DAY.multiply(36_500));
     RaftServerConfigKeys.setStagingTimeout(properties, duration(1500));
     // No request is ever repeated. The first expiry loads classes, so it should come early.
     RetryCache.setExpiryTime(properties, duration(1));
