@@ -10,6 +10,7 @@ import dev.picket.resp.log.Threshold;
 import dev.picket.resp.process.Daemon;
 import dev.picket.resp.process.Lifecycle;
 import dev.picket.resp.process.Supervision;
+import dev.picket.sentinel.config.Directives;
 import dev.picket.sentinel.config.Invocation;
 import dev.picket.sentinel.config.Settings;
 import dev.picket.sentinel.config.StatementParser;
@@ -92,7 +93,8 @@ public final class Launch {
       throw e;
     }
     lifecycle.ready();
-    Thread warmUp = new Thread(WarmUp::runIfWanted, "picket-warm-up");
+    int masters = settings.all(Directives.MONITOR).size();
+    Thread warmUp = new Thread(() -> WarmUp.runIfWanted(masters), "picket-warm-up");
     warmUp.setDaemon(true);
     warmUp.start();
 

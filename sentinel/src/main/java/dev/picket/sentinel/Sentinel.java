@@ -28,6 +28,7 @@ import dev.picket.sentinel.process.Identity;
 import dev.picket.sentinel.process.StopRequest;
 import dev.picket.sentinel.process.ThisProcess;
 import dev.picket.sentinel.state.LiveSettings;
+import dev.picket.sentinel.state.MasterLines;
 import dev.picket.sentinel.state.SavedState;
 import dev.picket.sentinel.state.Saver;
 import dev.picket.sentinel.state.Store;
@@ -77,6 +78,7 @@ final class Sentinel {
   private final Outlook outlook;
   private final Services services;
   private final LiveSettings liveSettings;
+  private final MasterLines masterLines = new MasterLines();
   private final Set<CrashPoint> crashPoints = EnumSet.noneOf(CrashPoint.class);
 
   /** Takes no port but the one for HTTP, and changes no file. */
@@ -244,7 +246,7 @@ final class Sentinel {
 
   private List<Wanted> statements(SavedState state) {
     List<Wanted> all = new ArrayList<>(liveSettings.statements());
-    all.addAll(state.statements());
+    all.addAll(state.statements(masterLines));
     return all;
   }
 

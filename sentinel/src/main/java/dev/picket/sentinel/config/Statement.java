@@ -14,7 +14,11 @@ import org.jspecify.annotations.Nullable;
  * @param line where it was read, with secrets left out; null if it comes from memory
  */
 public record Statement(
-    Directive directive, List<String> args, Origin origin, @Nullable ConfigLine line) {
+    Directive directive, List<String> args, Origin origin, @Nullable ConfigLine line, Subject key) {
+
+  Statement(Directive directive, List<String> args, Origin origin, @Nullable ConfigLine line) {
+    this(directive, args, origin, line, Subject.of(directive, args));
+  }
 
   /** Where a statement comes from, which decides whether it can be rewritten there. */
   public enum Origin {
@@ -26,9 +30,43 @@ public record Statement(
   }
 
   /** What a statement is about: of those with equal keys, only one counts. */
-  public record Subject(String directive, List<String> identity) {
+  public static final class Subject {
+    private final String directive;
+    private final List<String> identity;
+
+    /** A save looks up thousands of them, several times each. */
+    private final int hash;
+
+    private Subject(String directive, List<String> identity) {
+      this.directive = directive;
+      this.identity = identity;
+      this.hash = 31 * directive.hashCode() + identity.hashCode();
+    }
+
     public static Subject of(String directive, String... identity) {
       return new Subject(directive, List.of(identity));
+    }
+
+    private static Subject of(Directive directive, List<String> args) {
+      int count = Math.min(args.size(), directive.identifyingArgs());
+      return new Subject(directive.name(), List.copyOf(args.subList(0, count)));
+    }
+
+    public List<String> identity() {
+      return identity;
+    }
+
+    @Override
+    public int hashCode() {
+      return hash;
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Subject subject
+          && hash == subject.hash
+          && directive.equals(subject.directive)
+          && identity.equals(subject.identity);
     }
   }
 
@@ -38,10 +76,6 @@ public record Statement(
       words.add(arg.toString());
     }
     return new Statement(Directives.get(directive), words, Origin.STATE, null);
-  }
-
-  public Subject key() {
-    return new Subject(name(), args.subList(0, Math.min(args.size(), directive.identifyingArgs())));
   }
 
   public String name() {

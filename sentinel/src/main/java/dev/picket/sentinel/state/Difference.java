@@ -23,6 +23,9 @@ final class Difference {
    * @param outranked the keys for which a line of the written file comes after the fixed one
    */
   static List<Wanted> between(Settings fixed, Set<Subject> outranked, List<Wanted> wanted) {
+    if (fixed.all().isEmpty()) {
+      return wanted;
+    }
     List<Wanted> lines = new ArrayList<>();
     Set<Subject> wantedKeys = new HashSet<>();
     Set<String> moved = new HashSet<>();

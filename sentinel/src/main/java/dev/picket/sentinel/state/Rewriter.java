@@ -32,11 +32,11 @@ final class Rewriter {
 
   private Map<String, Parsed> parsedThisTime = new HashMap<>();
 
-  String rewrite(List<ConfigLine> lines, List<Wanted> statements) {
+  List<String> rewrite(List<ConfigLine> lines, List<Wanted> statements) {
     unplaced.clear();
     out.clear();
     parsedLastTime = parsedThisTime;
-    parsedThisTime = new HashMap<>();
+    parsedThisTime = new HashMap<>(2 * lines.size());
     if (statements.stream().anyMatch(one -> !one.isDefault() && isMarked(one))) {
       want(Wanted.always(Statement.of(Directives.FORMAT, Directives.FORMAT_VERSION)));
     }
@@ -47,14 +47,14 @@ final class Rewriter {
     }
     Collections.reverse(out);
     appendTheRest();
-    return String.join("\n", out) + "\n";
+    return List.copyOf(out);
   }
 
   private void want(Wanted one) {
-
     unplaced.put(one.statement().key(), one);
   }
 
+  @SuppressWarnings("ReferenceEquality") // Only a short cut.
   private void revise(ConfigLine line) {
     Parsed parsed = parsedLastTime.get(line.text());
     try {
@@ -79,6 +79,10 @@ final class Rewriter {
               && parsed.marked() == isMarked(replacement)
               && parsed.comment().isEmpty();
       out.add(holds ? line.text() : text(replacement));
+      if (holds && old != replacement.statement()) {
+        // The next save will probably want this very object, and comparing it costs nothing.
+        parsedThisTime.put(line.text(), new Parsed(replacement.statement(), parsed.marked(), ""));
+      }
     }
     if (!parsed.comment().isEmpty()) {
       out.add(parsed.comment());

@@ -24,10 +24,12 @@ import dev.picket.sentinel.config.Settings;
 import dev.picket.sentinel.config.Statement;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * What the {@code sentinel} lines hold, and the way to and from those lines.
@@ -36,7 +38,6 @@ import java.util.Optional;
  */
 public record SavedState(
     String myId, long currentEpoch, SentinelSettings settings, List<SavedMaster> masters) {
-  private static final MasterSettings MASTER_DEFAULTS = new MasterSettings(1, new Timings());
   private static final SentinelSettings SENTINEL_DEFAULTS = new SentinelSettings();
 
   public static SavedState from(Settings settings) throws ConfigException {
@@ -121,7 +122,7 @@ public record SavedState(
   }
 
   /** Says all of it, as it is now. The result shares nothing with the live settings. */
-  public List<Wanted> statements() {
+  public List<Wanted> statements(MasterLines ofMasters) {
     List<Wanted> all = new ArrayList<>();
     all.add(Wanted.always(Statement.of(MY_ID, myId)));
     all.add(Wanted.always(Statement.of(CURRENT_EPOCH, currentEpoch)));
@@ -132,51 +133,17 @@ public record SavedState(
       boolean isDefault = value.equals(option.get(SENTINEL_DEFAULTS));
       all.add(new Wanted(Statement.of(option.directive(), value), isDefault, false));
     }
-    masters.forEach(master -> describe(master, all));
+    ofMasters.describe(masters, all);
     return all;
   }
 
   private boolean holdsHostNames() {
-    List<Address> addresses = new ArrayList<>();
+    Set<String> hosts = new HashSet<>();
     for (SavedMaster master : masters) {
-      addresses.add(master.address());
-      addresses.addAll(master.replicas());
-      addresses.addAll(master.peers().values());
+      hosts.add(master.address().host());
+      master.replicas().forEach(replica -> hosts.add(replica.host()));
+      master.peers().values().forEach(peer -> hosts.add(peer.host()));
     }
-    return addresses.stream()
-        .map(Address::host)
-        .distinct()
-        .anyMatch(host -> SystemResolver.parse(host).isEmpty());
-  }
-
-  private static void describe(SavedMaster master, List<Wanted> all) {
-    String name = master.name();
-    MasterSettings options = master.settings();
-    Address address = master.address();
-    all.add(
-        Wanted.always(Statement.of(MONITOR, name, address.host(), address.port(), options.quorum)));
-    for (Option<MasterSettings> option : Option.OF_MASTER) {
-      String value = option.get(options);
-      boolean isDefault = value.equals(option.get(MASTER_DEFAULTS));
-      all.add(new Wanted(Statement.of(option.directive(), name, value), isDefault, false));
-    }
-    options.renamedCommands.forEach(
-        (from, to) -> all.add(Wanted.always(Statement.of(RENAME_COMMAND, name, from, to))));
-    all.add(Wanted.always(Statement.of(CONFIG_EPOCH, name, master.configEpoch())));
-    all.add(Wanted.always(Statement.of(LEADER_EPOCH, name, master.leaderEpoch())));
-    if (master.monitoredAtEpoch() != 0) {
-      all.add(Wanted.always(Statement.of(MONITORED_AT_EPOCH, name, master.monitoredAtEpoch())));
-    }
-    MemoryLines.describe(name, master.memory(), all);
-    for (Address replica : master.replicas()) {
-      all.add(Wanted.always(Statement.of(KNOWN_REPLICA, name, replica.host(), replica.port())));
-    }
-    master
-        .peers()
-        .forEach(
-            (id, peer) ->
-                all.add(
-                    Wanted.always(
-                        Statement.of(KNOWN_SENTINEL, name, peer.host(), peer.port(), id))));
+    return hosts.stream().anyMatch(host -> SystemResolver.parse(host).isEmpty());
   }
 }

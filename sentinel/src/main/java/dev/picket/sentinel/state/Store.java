@@ -21,6 +21,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -41,6 +42,10 @@ public final class Store {
   private @Nullable Path stateFile;
   private @Nullable Path obsoleteStateFile;
   private List<ConfigLine> lastMainLines;
+
+  /** What the last save made. While the file still has it, it need not be split into lines. */
+  private byte[] lastContent = {};
+
   private boolean lastSaveFailed;
 
   private Store(Path mainFile, Path dir) throws ConfigException {
@@ -220,18 +225,25 @@ public final class Store {
     }
     lines.addAll(Difference.between(fixed, outranked, wanted));
     byte[] before = contentOf(target());
-    if (stateFile == null && before.length > 0) {
+    boolean untouched = Arrays.equals(before, lastContent);
+    if (stateFile == null && before.length > 0 && !untouched) {
       lastMainLines = ConfigText.lines(mainFile.toString(), ConfigText.decode(before));
     }
-    String text = rewriter.rewrite(stateFile == null ? lastMainLines : StateFile.HEADER, lines);
-    if (text.length() > ConfigText.MAX_FILE_BYTES) {
+    List<String> revised =
+        rewriter.rewrite(stateFile == null ? lastMainLines : StateFile.HEADER, lines);
+    byte[] content = Text.bytes(String.join("\n", revised) + "\n");
+    if (content.length > ConfigText.MAX_FILE_BYTES) {
       throw new IOException("the file would be too large to load");
     }
-    boolean due = lastSaveFailed || !text.equals(Text.of(before));
+    lastContent = content;
+    if (stateFile == null) {
+      lastMainLines = numbered(revised);
+    }
+    boolean due = lastSaveFailed || !Arrays.equals(content, before);
     if (due) {
       // After a failed sync, the file may read as wanted without being on disk.
       lastSaveFailed = true;
-      DurableFile.write(target(), Text.bytes(text));
+      DurableFile.write(target(), content);
       lastSaveFailed = false;
     }
     if (obsoleteStateFile != null) {
@@ -239,6 +251,13 @@ public final class Store {
       obsoleteStateFile = null;
     }
     return due;
+  }
+
+  private List<ConfigLine> numbered(List<String> texts) {
+    String source = mainFile.toString();
+    List<ConfigLine> lines = new ArrayList<>(texts.size());
+    texts.forEach(text -> lines.add(new ConfigLine(source, lines.size() + 1, text)));
+    return lines;
   }
 
   private static byte[] contentOf(Path file) throws IOException {

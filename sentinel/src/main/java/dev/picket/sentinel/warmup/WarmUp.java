@@ -21,6 +21,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -39,13 +41,27 @@ public final class WarmUp implements Output, Resolver, FailoverRequest.Answer {
   /** More would hardly speed the code up, and would slow down a failover soon after the start. */
   private static final int ROUNDS = 4;
 
+  /**
+   * Many failovers at once would set the compiler to work just when the processors are needed. This
+   * many rounds take their code past its threshold beforehand.
+   */
+  private static final int ROUNDS_FOR_MANY_MASTERS = 140;
+
+  private static final int MANY_MASTERS = 50;
+  private static final long SETTLING_MILLIS_PER_MASTER = 30;
+
   private final Stage stage = new Stage();
   private final List<EventType> events = new ArrayList<>();
 
   private WarmUp() {}
 
-  public static void runIfWanted() {
-    for (int left = rounds(ROUNDS); left > 0; left--) {
+  public static void runIfWanted(int masters) {
+    int wanted = rounds(masters >= MANY_MASTERS ? ROUNDS_FOR_MANY_MASTERS : ROUNDS);
+    for (int round = 0; round < wanted; round++) {
+      if (round == ROUNDS) {
+        // Connecting to all those servers comes first.
+        LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(masters * SETTLING_MILLIS_PER_MASTER));
+      }
       run();
     }
   }

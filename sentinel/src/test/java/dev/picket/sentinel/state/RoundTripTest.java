@@ -43,15 +43,17 @@ class RoundTripTest {
       writeOperatorsFiles(layout, runs, dir, random);
       runs.start();
       for (int restart = 0; restart < 3; restart++) {
-        runs.store().save(state(random).statements());
+        runs.store().save(state(random).statements(new MasterLines()));
         SavedState saved = state(random);
-        runs.store().save(saved.statements());
+        runs.store().save(saved.statements(new MasterLines()));
         SavedState found = runs.start();
         assertThat(Runs.content(found))
             .as("-Dseed=%d", seed)
             .containsExactlyInAnyOrderElementsOf(Runs.content(saved));
-        runs.store().save(found.statements());
-        assertThat(runs.store().save(found.statements())).as("-Dseed=%d", seed).isFalse();
+        runs.store().save(found.statements(new MasterLines()));
+        assertThat(runs.store().save(found.statements(new MasterLines())))
+            .as("-Dseed=%d", seed)
+            .isFalse();
         assertThat(runs.main()).content().contains("# kept\n");
       }
     }
@@ -84,7 +86,7 @@ class RoundTripTest {
   }
 
   private static String text(SavedState state, Random random) {
-    return state.statements().stream()
+    return state.statements(new MasterLines()).stream()
         .filter(one -> !one.isDefault() || random.nextBoolean())
         .map(one -> one.statement().text() + "\n")
         .collect(Collectors.joining());

@@ -54,7 +54,9 @@ final class Runs {
     for (SavedMaster master : masters) {
       epoch = Math.max(epoch, master.configEpoch());
     }
-    return store.save(new SavedState(ID, epoch, state.settings(), List.of(masters)).statements());
+    return store.save(
+        new SavedState(ID, epoch, state.settings(), List.of(masters))
+            .statements(new MasterLines()));
   }
 
   /** The master after a failover to this port, with the old master as its replica. */
@@ -72,6 +74,9 @@ final class Runs {
 
   /** Everything that a state holds, in a form that compares. */
   static List<String> content(SavedState state) {
-    return state.statements().stream().map(one -> one.statement().text()).sorted().toList();
+    return state.statements(new MasterLines()).stream()
+        .map(one -> one.statement().text())
+        .sorted()
+        .toList();
   }
 }

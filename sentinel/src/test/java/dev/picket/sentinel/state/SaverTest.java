@@ -30,7 +30,9 @@ class SaverTest {
     saver =
         new Saver(
             runs.store(),
-            () -> new SavedState(Runs.ID, epoch, new SentinelSettings(), List.of()).statements(),
+            () ->
+                new SavedState(Runs.ID, epoch, new SentinelSettings(), List.of())
+                    .statements(new MasterLines()),
             (task, millis) -> loop.add(task),
             disk::add,
             (level, text) -> log.add(text));

@@ -162,6 +162,16 @@ class StoreTest {
   }
 
   @Test
+  void anEditBetweenTwoSavesIsKept() throws Exception {
+    Files.writeString(runs.main(), "sentinel monitor m 10.0.0.1 6379 2\n");
+    SavedState state = runs.start();
+    runs.store().save(state.statements(new MasterLines()));
+    Files.writeString(runs.main(), "# edited\n" + Files.readString(runs.main()));
+    runs.store().save(state.withIdIfNone(Runs.ID).statements(new MasterLines()));
+    assertThat(runs.main()).content().startsWith("# edited\n").contains(Runs.ID);
+  }
+
+  @Test
   void aDeletedFileComesBackWhole() throws Exception {
     runs.write("requirepass secret\n" + MONITOR);
     SavedState state = runs.start();
