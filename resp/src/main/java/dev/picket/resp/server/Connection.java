@@ -12,7 +12,6 @@ import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.handler.codec.DecoderException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.function.Consumer;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
@@ -73,7 +72,10 @@ final class Connection extends SocketReader {
       backlog.add(in);
     }
     settle();
-    server.dueReplies().sendIfMany();
+    // A handler that keeps the loop has replies in hand, which its messages must not overtake.
+    if (!server.isServingMeanwhile()) {
+      server.dueReplies().sendIfMany();
+    }
   }
 
   private boolean mayRun() {
@@ -115,15 +117,26 @@ final class Connection extends SocketReader {
       server.log().write(Level.VERBOSE, "Protocol error from client " + endpoints.remote());
       closing = true;
     } finally {
+      // A request that was paused or malformed may have left messages behind.
       outbox.moveQueuedTo(out);
-      // A replica's stream goes past the queue, and no turn ends while a handler keeps the loop.
-      if (client.downstream != null || server.isServingMeanwhile()) {
+      if (cannotWait(out)) {
         outbox.write(out);
       } else {
         outbox.writeSoon(out);
       }
       running = false;
     }
+  }
+
+  /**
+   * A replica's stream goes past the queue, no turn ends while a handler keeps the loop, and what
+   * is queued counts towards the client's limit.
+   */
+  private boolean cannotWait(RespWriter out) {
+    long limit = server.clients().outputLimit(client).hardBytes();
+    return client.downstream != null
+        || server.isServingMeanwhile()
+        || (limit > 0 && outbox.bytes() + out.size() >= limit);
   }
 
   private boolean execute(byte[][] request, RespWriter out) {
@@ -205,7 +218,7 @@ final class Connection extends SocketReader {
       return;
     }
     boolean waiting = backlog.first() != null;
-    boolean blocked = paused != null || (deferred != null && deferred.onGone != null);
+    boolean blocked = paused != null || (deferred != null && deferred.blocks());
     closing |= inputEnded && (blocked || (!waiting && deferred == null));
     if (closing) {
       abandonBlockedCommand();
@@ -227,7 +240,7 @@ final class Connection extends SocketReader {
   }
 
   private void abandonBlockedCommand() {
-    Runnable onGone = deferred == null || deferred.completed ? null : deferred.onGone;
+    Runnable onGone = deferred == null ? null : deferred.onGone();
     if (onGone != null) {
       cancelDeferred();
       onGone.run();
@@ -285,15 +298,21 @@ final class Connection extends SocketReader {
     if (!running || deferred != null) {
       throw new IllegalStateException("only a running handler can defer, and only once");
     }
-    deferred = new LateReply(client.replies != Client.Replies.ON, onGone);
+    deferred = new LateReply(server, client, onGone);
     return deferred;
   }
 
   void cancelDeferred() {
     if (deferred != null) {
-      deferred.completed = true;
+      deferred.cancel();
       deferred = null;
     }
+  }
+
+  /** The deferred reply has been queued, so the next commands may run. */
+  void lateReplyQueued() {
+    deferred = null;
+    wrote();
   }
 
   void kill() {
@@ -405,41 +424,5 @@ final class Connection extends SocketReader {
 
   long chargedBytes() {
     return chargedBytes;
-  }
-
-  private final class LateReply implements Deferred {
-    private final boolean silenced;
-    private final @Nullable Runnable onGone;
-    private boolean completed;
-
-    LateReply(boolean silenced, @Nullable Runnable onGone) {
-      this.onGone = onGone;
-      this.silenced = silenced;
-    }
-
-    @Override
-    public void complete(Consumer<RespWriter> reply) {
-      if (!server.loop().eventLoop().inEventLoop()) {
-        server.loop().execute(() -> complete(reply));
-      } else if (!completed) {
-        completed = true;
-        RespWriter out = new RespWriter().useResp3(client.resp3());
-        out.bound(server.clients().maxReplyBytes());
-        try {
-          reply.accept(out);
-          server.dispatcher().endReply(out);
-        } catch (RuntimeException e) {
-          out.unbound();
-          server.dispatcher().answerFailure(e, out, 0);
-        }
-        server.stats().errorReplies += out.errors();
-        client.activeAtMillis = server.loop().nowMillis();
-        if (!silenced) {
-          push(out.toByteArray());
-        }
-        deferred = null;
-        wrote();
-      }
-    }
   }
 }

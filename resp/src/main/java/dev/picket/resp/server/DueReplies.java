@@ -39,7 +39,7 @@ final class DueReplies {
     }
   }
 
-  void send() {
+  private void send() {
     // Sending may bring more, which wait for the next turn.
     for (int left = due.size(); left > 0 && !due.isEmpty(); left--) {
       due.remove().flushQueued();

@@ -45,7 +45,7 @@ final class Outbox {
     return finishedWrites;
   }
 
-  /** Sends bytes once the current task of the loop has ended, with any others it queues. */
+  /** Sends bytes by the end of the loop's turn, together with any others that are queued. */
   void enqueue(byte[] encoded) {
     queue(encoded, encoded.length);
   }

@@ -17,6 +17,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
+import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -140,6 +141,41 @@ class ServerTest {
     }
     await().until(() -> counter(server, "evicted_clients") > 0);
     talk(modest, "NG|", "+PONG|");
+  }
+
+  @Test
+  void aSmallOutputLimitSparesAClientThatReads() throws Exception {
+    rig.start(dir, "client-output-buffer-limit normal 4kb 0 0");
+    String word = "x".repeat(5000);
+    talk(rig.connect(), "PING " + word + "|", "$5000|" + word + "|");
+  }
+
+  @Test
+  void messagesDoNotOvertakeTheRepliesOfAHandlerThatKeepsTheLoop() throws Exception {
+    Server server = rig.create(dir);
+    CountDownLatch running = new CountDownLatch(1);
+    Command.Handler busy =
+        call -> {
+          server.pubSub().publish("c", "m");
+          running.countDown();
+          String before = server.info().get("total_commands_processed");
+          while (before.equals(server.info().get("total_commands_processed"))) {
+            server.serveClientsMeanwhile();
+          }
+          call.reply().ok();
+        };
+    server.commands().add(Command.of("busy", 1, busy).flags(Flag.WHILE_SUBSCRIBED));
+    server.bind();
+    server.start();
+    String subscribed = "*3|$9|subscribe|$1|c|:1|";
+    for (int i = 0; i < 20; i++) {
+      talk(rig.connect(), "SUBSCRIBE c|", subscribed);
+    }
+    Socket client = rig.connect();
+    talk(client, "SUBSCRIBE c|BUSY|", "");
+    running.await();
+    talk(rig.connect(), "PING|", "+PONG|");
+    talk(client, "", subscribed + "+OK|*3|$7|message|$1|c|$1|m|");
   }
 
   @Test
