@@ -98,12 +98,4 @@ final class Pace {
     long pause = Math.max(wanted, shared);
     return down ? pause : Math.min(pause, settings.downAfterMillis / 4);
   }
-
-  /**
-   * What {@link #redialMillis} should aim at for a server that is not the master. A master gets no
-   * such pause: it may be back empty, with its replicas about to copy it.
-   */
-  long replicaRedialMillis(long usual) {
-    return isRushed() ? LONGEST_REDIAL_MILLIS : usual;
-  }
 }

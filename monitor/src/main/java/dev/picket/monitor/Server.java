@@ -329,10 +329,7 @@ public final class Server extends Instance {
       if (refused && !link.isRefused()) {
         pace.countRefusing(isDown());
       }
-      long own =
-          isMaster()
-              ? 0
-              : pace.replicaRedialMillis(Math.min(REPLICA_RETRY_MILLIS, pingPeriodMillis()));
+      long own = isMaster() ? 0 : Math.min(REPLICA_RETRY_MILLIS, pingPeriodMillis());
       return pace.redialMillis(own, refused, isDown(), watch.settings());
     }
 

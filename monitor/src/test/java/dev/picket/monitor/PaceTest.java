@@ -51,21 +51,12 @@ class PaceTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"7, true, 150", "8, true, 1000", "8, false, 250"})
-  void aRushPutsOffTheRedialsOfReplicasButNotUntilTheyAreDown(
-      int justDown, boolean down, long millis) {
-    pace.setMastersJustDown(justDown);
-    long wanted = pace.replicaRedialMillis(150);
-    assertThat(pace.redialMillis(wanted, false, down, downAfter(1000))).isEqualTo(millis);
-    assertThat(pace.redialMillis(0, false, down, downAfter(1000))).as("a master").isZero();
-  }
-
-  @ParameterizedTest
   @CsvSource({
     "30000, true, 0, 250",
     "30000, false, 0, 100",
     "1000, true, 0, 62",
     "1000, false, 0, 62",
+    "1000, false, 7, 62",
     "1000, false, 8, 250",
     "400, false, 8, 100",
     "10, false, 8, 5"
