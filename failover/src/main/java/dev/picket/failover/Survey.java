@@ -138,9 +138,18 @@ record Survey(Watch watch, DriverLinks links) {
     if (master != null && master.isFrozen()) {
       return master.history();
     }
-    return attempt.kind() == Attempt.Kind.MASTER_LOST_DATA || masterLostData()
-        ? attempt.history()
-        : inferHistory(attempt.history(), attempt.turn() == 0 ? 0 : Long.MAX_VALUE);
+    if (attempt.kind() == Attempt.Kind.MASTER_LOST_DATA || masterLostData()) {
+      return attempt.history();
+    }
+    // It may have restarted since, and a frozen replica no longer shows that it heard it last.
+    if (master != null && masterIsWell() && isCopied(master.history())) {
+      return master.history();
+    }
+    return inferHistory(attempt.history(), attempt.turn() == 0 ? 0 : Long.MAX_VALUE);
+  }
+
+  private boolean isCopied(History history) {
+    return replicaInfos().stream().anyMatch(info -> info.history().id().equals(history.id()));
   }
 
   private History inferHistory(@Nullable History seen, long seenAgeMillis) {

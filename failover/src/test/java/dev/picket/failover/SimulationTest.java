@@ -60,6 +60,11 @@ class SimulationTest {
   }
 
   @Test
+  void aResumedFailoverKeepsTheWritesOfAMasterThatRestartedMeanwhile() {
+    assertThat(failureOf(6725, new RandomRun(6725), fleet -> {})).isNull();
+  }
+
+  @Test
   void aSeedAlwaysTellsTheSameStory() {
     RandomRun first = new RandomRun(7);
     RandomRun second = new RandomRun(7);
