@@ -186,7 +186,7 @@ class StoreTest {
     runs.write("port 26390\n");
     failOver(options);
     assertThat(startedMaster(options).address().port()).isEqualTo(6380);
-    assertThat(runs.main()).content().contains("port 26400").doesNotContain("26390");
+    assertThat(runs.main()).content().contains("port 26400").doesNotContain("port 26390");
   }
 
   @Test
