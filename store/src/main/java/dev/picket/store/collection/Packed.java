@@ -76,11 +76,16 @@ public final class Packed {
     return next(pairs, next(pairs, at));
   }
 
+  /** What an entry takes, with its length. */
+  public static long sizeOf(byte[] entry) {
+    return entry.length + (entry.length < LONG_LENGTH ? 1L : 1L + Integer.BYTES);
+  }
+
   /** An array with these entries in place of those between the two offsets. */
   public static byte[] splice(byte[] packed, int from, int to, byte[]... entries) {
     int length = packed.length - (to - from);
     for (byte[] entry : entries) {
-      length += entry.length + (entry.length < LONG_LENGTH ? 1 : 1 + Integer.BYTES);
+      length += Math.toIntExact(sizeOf(entry));
     }
     byte[] result = new byte[length];
     System.arraycopy(packed, 0, result, 0, from);

@@ -26,6 +26,9 @@ import org.jspecify.annotations.Nullable;
 public final class Engine implements Service {
   static final byte[] DEL = Text.bytes("DEL");
 
+  /** A client that fills one list will probably go on doing so. */
+  private static final int PREFETCHES_TO_SKIP = 15;
+
   /** A reason to turn clients' commands away for now, such as being a read-only replica. */
   public interface Admission {
     /** Throws a CommandException to refuse. For an EXEC it is asked about each queued command. */
@@ -143,7 +146,13 @@ public final class Engine implements Service {
 
   /** See {@link Prefetch#run}. */
   public int foresee(Session session, ByteBuffer in) {
-    return prefetch.run(session.database, in);
+    if (session.prefetchesToSkip > 0) {
+      session.prefetchesToSkip--;
+      return in.limit();
+    }
+    int upTo = prefetch.run(session.database, in);
+    session.prefetchesToSkip = prefetch.foundOneKeyOnly() ? PREFETCHES_TO_SKIP : 0;
+    return upTo;
   }
 
   @Override

@@ -11,6 +11,7 @@ public final class Session implements Service.Attachment {
   final Watches.Watcher watcher = new Watches.Watcher();
   private final @Nullable Client client;
   Database database;
+  int prefetchesToSkip;
   long writtenUpTo;
   @Nullable Transaction transaction;
   @Nullable Suspension suspension;

@@ -17,6 +17,8 @@ public final class Prefetch {
   private final Glimpse glimpse = new Glimpse();
   private final int[] hashes = new int[Glimpse.MAX_REQUESTS];
 
+  private boolean oneKeyOnly;
+
   @SuppressWarnings("unused") // Adding to it keeps the compiler from dropping the reads.
   private int sum;
 
@@ -25,6 +27,7 @@ public final class Prefetch {
   public int run(Database database, ByteBuffer in) {
     int upTo = glimpse.take(in);
     int count = glimpse.requests();
+    oneKeyOnly = false;
     if (count > 1) {
       @Nullable Dict<?>[] tables = new Dict<?>[count];
       for (int i = 0; i < count; i++) {
@@ -32,18 +35,26 @@ public final class Prefetch {
       }
       Dict.@Nullable Node[] entries = fetch(tables, in.array(), 0);
       boolean anyMembers = false;
+      boolean sameKey = true;
       for (int i = 0; i < count; i++) {
+        sameKey &= hashes[i] == hashes[0];
         tables[i] =
             entries[i] instanceof Entry entry && entry.stored() instanceof Value value
                 ? value.memberTable()
                 : null;
         anyMembers |= tables[i] != null;
       }
+      oneKeyOnly = sameKey && !anyMembers;
       if (anyMembers) {
         fetch(tables, in.array(), 1);
       }
     }
     return upTo;
+  }
+
+  /** Whether the last run was of no use, because its commands all need the same memory. */
+  public boolean foundOneKeyOnly() {
+    return oneKeyOnly;
   }
 
   /** The node that each request's argument probably names in its table. */

@@ -49,6 +49,17 @@ final class Chunks {
     counts[slot(index)] = (byte) count;
   }
 
+  /** Adds one element at an end. */
+  void push(End end, byte[] element) {
+    int outer = indexFrom(end, 0);
+    if (size > 0 && fits(bytes(outer).length + Packed.sizeOf(element), count(outer) + 1)) {
+      int at = end == End.LEFT ? 0 : bytes(outer).length;
+      set(outer, Packed.splice(bytes(outer), at, at, element), count(outer) + 1);
+    } else {
+      add(end, Packed.splice(Packed.EMPTY, 0, 0, element), 1);
+    }
+  }
+
   /** Adds elements at an end, to the chunk that is there if they fit. */
   void add(End end, byte[] bytes, int count) {
     if (count == 0) {

@@ -35,7 +35,7 @@ public final class ListValue extends Value {
 
   void push(End end, byte[] element) {
     size = Math.incrementExact(size);
-    chunks.add(end, Packed.splice(Packed.EMPTY, 0, 0, element), 1);
+    chunks.push(end, element);
   }
 
   byte[] pop(End end) {
@@ -104,7 +104,7 @@ public final class ListValue extends Value {
     Chunks left = end == End.LEFT ? aside : chunks;
     Chunks right = end == End.LEFT ? chunks : aside;
     left.add(End.RIGHT, Arrays.copyOf(bytes, from), place.element);
-    left.add(End.RIGHT, Packed.splice(Packed.EMPTY, 0, 0, element), 1);
+    left.push(End.RIGHT, element);
     right.add(End.LEFT, Packed.splice(bytes, 0, to), count - place.element - 1);
     chunks.takeBack(end, aside);
   }
