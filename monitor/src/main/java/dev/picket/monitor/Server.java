@@ -14,6 +14,10 @@ public final class Server extends Instance {
   private static final long MASTER_RETRY_MILLIS = 25;
 
   private static final long REPLICA_RETRY_MILLIS = 150;
+
+  /** Failovers take longer in a rush, and would kill a link again that was reopened sooner. */
+  private static final long RUSHED_REPLICA_RETRY_MILLIS = 250;
+
   private static final long HIDDEN_RETRY_MILLIS = 5_000;
 
   final Identity identity;
@@ -301,7 +305,11 @@ public final class Server extends Instance {
   @Override
   public boolean isConnected() {
     return link.isOpen()
-        || (info != null && !link.isRefused() && link.silenceMillis() < 2 * REPLICA_RETRY_MILLIS);
+        || (info != null && !link.isRefused() && link.silenceMillis() < 2 * replicaRetryMillis());
+  }
+
+  private long replicaRetryMillis() {
+    return watch.monitor().isRushed() ? RUSHED_REPLICA_RETRY_MILLIS : REPLICA_RETRY_MILLIS;
   }
 
   @Override
@@ -329,7 +337,7 @@ public final class Server extends Instance {
       if (refused && !link.isRefused()) {
         pace.countRefusing(isDown());
       }
-      long own = isMaster() ? 0 : Math.min(REPLICA_RETRY_MILLIS, pingPeriodMillis());
+      long own = isMaster() ? 0 : Math.min(replicaRetryMillis(), pingPeriodMillis());
       return pace.redialMillis(own, refused, isDown(), watch.settings());
     }
 

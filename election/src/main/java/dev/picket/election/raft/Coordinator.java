@@ -44,6 +44,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Coordinator {
   private static final long TICK_MILLIS_MAX = 250;
+  private static final long SETTLED_TICK_MILLIS_MAX = 500;
 
   /** A gap between refreshes that means that the process was not running. */
   private static final long STALL_MILLIS = 1500;
@@ -246,12 +247,14 @@ final class Coordinator {
   }
 
   private void tick() {
-    tick = loop.after(Math.min(TICK_MILLIS_MAX, timeout.heartbeatMillis()), this::tick);
+    // The other rules do not depend on time alone.
+    boolean waiting = position.flatMap(Position::leader).isEmpty() || attendance.isWaiting();
+    long longest = waiting ? TICK_MILLIS_MAX : SETTLED_TICK_MILLIS_MAX;
+    tick = loop.after(Math.min(longest, timeout.heartbeatMillis()), this::tick);
     if (holder != null && !closing) {
       holder.checkHealth();
     }
-    // The other rules do not depend on time alone.
-    refreshDue |= position.flatMap(Position::leader).isEmpty() || attendance.isWaiting();
+    refreshDue |= waiting;
     refresh();
   }
 
