@@ -12,10 +12,10 @@ final class SentinelCosts {
   static final List<Measure> ALL =
       List.of(
           new Measure("masters-30", 1, trial -> manyMasters(trial, 30)),
-          new Measure("masters-100", 1, trial -> manyMasters(trial, 100)),
+          new Measure("masters-100", 3, trial -> manyMasters(trial, 100)),
           new Measure("masters-300", 1, trial -> manyMasters(trial, 300)),
           new Measure("lookups", 3, SentinelCosts::lookups),
-          new Measure("relaxed", 1, SentinelCosts::relaxed));
+          new Measure("relaxed", 3, SentinelCosts::relaxed));
 
   private static final String LOOKUP = " SENTINEL get-master-addr-by-name m";
 
