@@ -66,10 +66,15 @@ public final class Bench implements Callable<Integer> {
     Files.createDirectories(out);
     var figures = new Figures();
     boolean allRan = true;
+    List<Side> sides = picketOnly ? List.of(Side.PICKET) : List.of(Side.values());
     for (Measure measure : chosen) {
       for (int trial = 0; trial < (trials == null ? measure.trials() : trials); trial++) {
-        for (Side side : picketOnly ? List.of(Side.PICKET) : List.of(Side.values())) {
-          allRan &= run(measure, side, figures);
+        if (measure.sideBySide()) {
+          allRan &= run(measure, sides, figures);
+        } else {
+          for (Side side : sides) {
+            allRan &= run(measure, List.of(side), figures);
+          }
         }
       }
       Files.writeString(out.resolve("figures.md"), figures.table());
@@ -86,16 +91,16 @@ public final class Bench implements Callable<Integer> {
         .orElseThrow(() -> new ParameterException(spec.commandLine(), "No such measure: " + name));
   }
 
-  private static boolean run(Measure measure, Side side, Figures figures) throws Exception {
-    System.err.println(measure.name() + ": " + side);
+  private static boolean run(Measure measure, List<Side> sides, Figures figures) throws Exception {
+    System.err.println(measure.name() + ": " + sides);
     Fleet fleet = new Fleet();
     fleet.begin(measure.name());
     try {
-      measure.trial().accept(new Trial(fleet, side, figures));
+      measure.sides().accept(sides.stream().map(side -> new Trial(fleet, side, figures)).toList());
       return true;
     } catch (RuntimeException | AssertionError failure) {
       fleet.reportFailure(measure.name() + " (" + failure + ")");
-      figures.failed(measure.name() + " on " + side);
+      figures.failed(measure.name() + " on " + sides);
       return false;
     } finally {
       fleet.end();

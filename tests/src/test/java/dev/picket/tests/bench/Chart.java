@@ -35,7 +35,7 @@ final class Chart {
         "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 %d %d' font-family='sans-serif'"
             + " font-size='11'>",
         WIDTH, bottom + 8);
-    add("<title>Picket's medians against those of stock Redis</title>");
+    add("<title>Picket against stock Redis</title>");
     add("<rect width='100%%' height='100%%' fill='white'/>");
     text(LEVEL - 12, 16, "end", "Picket is behind");
     text(LEVEL + 12, 16, "start", "Picket is ahead");

@@ -9,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.stream.IntStream;
 
 /** What the trials have measured, as a table of medians, ranges and ratios. */
 final class Figures {
@@ -16,38 +17,47 @@ final class Figures {
   private final List<String> failures = new ArrayList<>();
 
   /** One row, with every trial's value for each side. */
-  record Line(String name, Unit unit, Map<Side, List<Double>> values) {
-    /** NaN for a side that was not measured. */
-    double median(Side side) {
-      List<Double> sorted = sorted(side);
+  record Line(String name, Unit unit, boolean raced, Map<Side, List<Double>> values) {
+    /** NaN if nothing was measured. */
+    private static double median(List<Double> values) {
+      List<Double> sorted = values.stream().sorted().toList();
       int size = sorted.size();
       return size == 0 ? Double.NaN : (sorted.get((size - 1) / 2) + sorted.get(size / 2)) / 2;
     }
 
-    /** Picket's median over stock's. It is not finite unless stock's is above zero. */
+    /**
+     * Picket's median over stock's or, for a {@link Race}, the median of that ratio in its rounds.
+     * It is not finite unless stock's is above zero.
+     */
     double ratio() {
-      return median(Side.PICKET) / median(Side.STOCK);
+      if (!raced) {
+        return median(of(Side.PICKET)) / median(of(Side.STOCK));
+      }
+      return median(
+          IntStream.range(0, Math.min(of(Side.PICKET).size(), of(Side.STOCK).size()))
+              .mapToObj(round -> of(Side.PICKET).get(round) / of(Side.STOCK).get(round))
+              .toList());
     }
 
-    private List<Double> sorted(Side side) {
-      return values.getOrDefault(side, List.of()).stream().sorted().toList();
+    private List<Double> of(Side side) {
+      return values.getOrDefault(side, List.of());
     }
 
     private String cell(Side side) {
-      List<Double> sorted = sorted(side);
+      List<Double> sorted = of(side).stream().sorted().toList();
       if (sorted.isEmpty()) {
         return "";
       }
       String least = number(sorted.get(0));
       String most = number(sorted.get(sorted.size() - 1));
       String range = least.equals(most) ? "" : " (" + least + " to " + most + ")";
-      return number(median(side)) + unit.suffix + range;
+      return number(median(sorted)) + unit.suffix + range;
     }
   }
 
-  void add(String row, Unit unit, Side side, double value) {
+  void add(String row, Unit unit, boolean raced, Side side, double value) {
     lines
-        .computeIfAbsent(row, name -> new Line(name, unit, new EnumMap<>(Side.class)))
+        .computeIfAbsent(row, name -> new Line(name, unit, raced, new EnumMap<>(Side.class)))
         .values()
         .computeIfAbsent(side, first -> new ArrayList<>())
         .add(value);

@@ -14,7 +14,8 @@ final class SentinelCosts {
           new Measure("masters-30", 1, trial -> manyMasters(trial, 30)),
           new Measure("masters-100", 3, trial -> manyMasters(trial, 100)),
           new Measure("masters-300", 1, trial -> manyMasters(trial, 300)),
-          new Measure("lookups", 3, SentinelCosts::lookups),
+          new Measure("one-master", 3, SentinelCosts::oneMaster),
+          Measure.sideBySide("lookups", 3, SentinelCosts::lookups),
           new Measure("relaxed", 3, SentinelCosts::relaxed));
 
   private static final String LOOKUP = " SENTINEL get-master-addr-by-name m";
@@ -39,15 +40,14 @@ final class SentinelCosts {
     }
   }
 
-  private static void lookups(Trial trial) {
-    Sentinel leader = Trial.leaderOf(trial.watch(List.of(trial.fleet().group("m", 2).start())));
+  private static Sentinel watchOneMaster(Trial trial) {
+    return Trial.leaderOf(trial.watch(List.of(trial.fleet().group("m", 2).start())));
+  }
+
+  private static void oneMaster(Trial trial) {
+    Sentinel leader = watchOneMaster(trial);
     trial.note("One master: idle CPU", Unit.CPU_PERCENT, Usage.idleCpuPercent(List.of(leader)));
     trial.note("One master: memory", Unit.MEGABYTES, Usage.residentMegabytes(leader));
-    Load.on(trial, leader, "-n 500000 -P 16" + LOOKUP);
-    rate(trial, leader, "Lookups", "-n 200000");
-    rate(trial, leader, "Lookups, 16 in a pipeline", "-n 2000000 -P 16");
-    rate(trial, leader, "Lookups on 5,000 connections", "-n 200000 -c 5000");
-    trial.note("One master: memory after those", Unit.MEGABYTES, Usage.residentMegabytes(leader));
     leader.kill();
     long start = System.nanoTime();
     leader.launch();
@@ -58,11 +58,22 @@ final class SentinelCosts {
     trial.note("Restart, until the first answer", Unit.MILLIS, Trial.millisSince(start));
   }
 
-  private static void rate(Trial trial, Sentinel sentinel, String row, String options) {
-    trial.note(
-        row,
-        Unit.THOUSANDS_A_SECOND,
-        Load.on(trial, sentinel, options + LOOKUP).thousandsASecond());
+  private static void lookups(List<Trial> sides) {
+    Race race = new Race(sides, SentinelCosts::watchOneMaster);
+    race.warmUp("-n 500000 -P 16" + LOOKUP);
+    rate(race, "Lookups", "-n 60000");
+    rate(race, "Lookups, 16 in a pipeline", "-n 800000 -P 16");
+    rate(race, "Lookups on 5,000 connections", "-n 100000 -c 5000");
+    race.each(
+        (trial, leader) ->
+            trial.note(
+                "One master: memory after those", Unit.MEGABYTES, Usage.residentMegabytes(leader)));
+  }
+
+  private static void rate(Race race, String row, String options) {
+    race.run(
+        options + LOOKUP,
+        (trial, load) -> trial.noteRound(row, Unit.THOUSANDS_A_SECOND, load.thousandsASecond()));
   }
 
   private static boolean answers(Node node) {

@@ -11,7 +11,7 @@ final class StoreSpeed {
   static final List<Measure> ALL =
       List.of(
           new Measure("new-store", 5, StoreSpeed::newStore),
-          new Measure("commands", 3, StoreSpeed::commands),
+          Measure.sideBySide("commands", 3, StoreSpeed::commands),
           new Measure("acknowledged", 3, StoreSpeed::acknowledged));
 
   private static final List<String> COMMANDS =
@@ -21,9 +21,7 @@ final class StoreSpeed {
   private StoreSpeed() {}
 
   private static void newStore(Trial trial) {
-    Server server = trial.server();
-    server.start();
-    Map<String, Load> loads = Load.defaultSetOn(trial, server);
+    Map<String, Load> loads = Load.defaultSetOn(trial, started(trial));
     for (String test : List.of("PING_INLINE", "SET", "GET")) {
       trial.note(
           "Store, just started: " + test,
@@ -32,27 +30,37 @@ final class StoreSpeed {
     }
   }
 
-  private static void commands(Trial trial) {
-    Server server = trial.server();
-    server.start();
-    note(
-        trial,
-        "first SETs `-P 16`",
-        Load.on(trial, server, MILLION_KEYS + "-t set -n 1000000 -P 16"));
+  private static void commands(List<Trial> sides) {
+    Race race = new Race(sides, StoreSpeed::started);
+    race.each(
+        (trial, server) ->
+            note(
+                trial,
+                "first SETs `-P 16`",
+                Load.on(trial, server, MILLION_KEYS + "-t set -n 1000000 -P 16")));
     for (String command : COMMANDS) {
       String test = MILLION_KEYS + "-t " + command.toLowerCase(Locale.ROOT);
-      // Not counted: it creates 95% of the keys, and lets a JVM compile the command.
-      Load.on(trial, server, test + " -n 3000000 -P 16");
-      note(trial, command, Load.on(trial, server, test + " -n 120000"));
-      note(trial, command + " `-P 16`", Load.on(trial, server, test + " -n 1000000 -P 16"));
+      // It creates 95% of the keys, and lets a JVM compile the command.
+      race.warmUp(test + " -n 3000000 -P 16");
+      rate(race, command, test + " -n 40000");
+      rate(race, command + " `-P 16`", test + " -n 400000 -P 16");
     }
-    String manyConnections = MILLION_KEYS + "-t get -n 150000 -c 5000";
-    note(trial, "GET on 5,000 connections", Load.on(trial, server, manyConnections));
+    rate(race, "GET on 5,000 connections", MILLION_KEYS + "-t get -n 100000 -c 5000");
+  }
+
+  private static Server started(Trial trial) {
+    Server server = trial.server();
+    server.start();
+    return server;
+  }
+
+  private static void rate(Race race, String row, String options) {
+    race.run(options, (trial, load) -> note(trial, row, load));
   }
 
   private static void note(Trial trial, String row, Load load) {
-    trial.note("Store: " + row, Unit.THOUSANDS_A_SECOND, load.thousandsASecond());
-    trial.note("Store: " + row + ", p99", Unit.MILLIS, load.p99Millis());
+    trial.noteRound("Store: " + row, Unit.THOUSANDS_A_SECOND, load.thousandsASecond());
+    trial.noteRound("Store: " + row + ", p99", Unit.MILLIS, load.p99Millis());
   }
 
   private static void acknowledged(Trial trial) {

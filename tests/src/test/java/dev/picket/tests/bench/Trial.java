@@ -15,8 +15,17 @@ record Trial(Fleet fleet, Side side, Figures figures) {
   private static final int QUORUM = 2;
 
   void note(String row, Unit unit, double value) {
-    System.err.printf("  %s: %s%s%n", row, Figures.number(value), unit.suffix);
-    figures.add(row, unit, side, value);
+    note(row, unit, false, value);
+  }
+
+  /** Notes one round of a {@link Race}. */
+  void noteRound(String row, Unit unit, double value) {
+    note(row, unit, true, value);
+  }
+
+  private void note(String row, Unit unit, boolean raced, double value) {
+    System.err.printf("  %s, %s: %s%s%n", side, row, Figures.number(value), unit.suffix);
+    figures.add(row, unit, raced, side, value);
   }
 
   boolean isPicket() {
