@@ -1,7 +1,9 @@
 package dev.picket.resp.server;
 
+import dev.picket.resp.net.VertxLoop;
 import java.util.ArrayDeque;
 import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The clients whose replies leave once the loop has read its sockets. A write wakes its reader,
@@ -14,14 +16,22 @@ final class DueReplies {
   private final Executor loop;
   private final ArrayDeque<Outbox> due = new ArrayDeque<>();
   private final Runnable task = this::endOfTurn;
+  private final @Nullable BusyPoll busyPoll;
   private boolean scheduled;
+  private int addedInThisTurn;
 
-  DueReplies(Executor loop) {
+  DueReplies(VertxLoop loop) {
     this.loop = loop;
+    // On one core, polling would only keep the clients from sending.
+    this.busyPoll =
+        Runtime.getRuntime().availableProcessors() > 1
+            ? new BusyPoll(loop::executeAfterPolling, System::nanoTime)
+            : null;
   }
 
   void add(Outbox outbox) {
     due.add(outbox);
+    addedInThisTurn++;
     if (!scheduled) {
       scheduled = true;
       loop.execute(task);
@@ -31,6 +41,10 @@ final class DueReplies {
   private void endOfTurn() {
     scheduled = false;
     send();
+    if (busyPoll != null) {
+      busyPoll.turnEnded(addedInThisTurn);
+    }
+    addedInThisTurn = 0;
   }
 
   void sendIfMany() {
