@@ -1,6 +1,7 @@
 package dev.picket.resp.net;
 
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.channel.IoEvent;
 import io.netty.channel.IoRegistration;
@@ -9,6 +10,8 @@ import io.netty.channel.nio.NioIoOps;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
@@ -24,13 +27,44 @@ public final class LeanSocket extends NioSocketChannel {
   private final VertxLoop loop;
   private @Nullable SocketReader reader;
 
-  LeanSocket(VertxLoop loop) {
+  private LeanSocket(VertxLoop loop, @Nullable Channel listener, SocketChannel socket) {
+    super(listener, socket);
     this.loop = loop;
   }
 
-  private LeanSocket(VertxLoop loop, Channel listener, SocketChannel accepted) {
-    super(listener, accepted);
-    this.loop = loop;
+  /**
+   * Starts to connect. A server on this machine answers at once, so its refusal is thrown here,
+   * before Netty has built anything.
+   */
+  static LeanSocket dial(VertxLoop loop, InetSocketAddress target, @Nullable SocketAddress source)
+      throws IOException {
+    SocketChannel socket = SocketChannel.open();
+    try {
+      socket.configureBlocking(false);
+      if (source != null) {
+        socket.bind(source);
+      }
+      if (!socket.connect(target)) {
+        socket.finishConnect();
+      }
+      return new LeanSocket(loop, null, socket);
+    } catch (IOException | RuntimeException failure) {
+      socket.close();
+      throw failure;
+    }
+  }
+
+  /** Puts a dialled socket on the loop. The result tells when it is connected. */
+  ChannelFuture awaitConnection(InetSocketAddress target) {
+    ChannelFuture registered = loop.eventLoop().register(this);
+    return isActive() || !registered.isSuccess() ? registered : connect(target);
+  }
+
+  /** {@link #dial} has made the system call, which leaves only the waiting. */
+  @Override
+  protected boolean doConnect(SocketAddress target, @Nullable SocketAddress source) {
+    addAndSubmit(NioIoOps.CONNECT);
+    return false;
   }
 
   /** A listener whose connections are of this class. */
@@ -69,13 +103,16 @@ public final class LeanSocket extends NioSocketChannel {
     }
   }
 
-  /** Returns false, having read nothing, at the end of the input. */
+  /** Returns false, having read nothing, if the input has ended but the output may go on. */
   private boolean readNow(SocketReader to) {
     try {
       ByteBuffer staged = loop.kernelBuffer();
       int count = javaChannel().read(staged);
       if (count > 0) {
         to.received(loop.take(staged.flip()));
+      } else if (count < 0 && !config().isAllowHalfClosure()) {
+        unsafe().close(voidPromise());
+        return true;
       }
       return count >= 0;
     } catch (IOException | RuntimeException | Error failure) {

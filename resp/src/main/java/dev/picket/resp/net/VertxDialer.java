@@ -11,6 +11,7 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.util.concurrent.Future;
+import java.io.IOException;
 import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -139,22 +140,21 @@ public final class VertxDialer implements Dialer {
       } else if (!over) {
         try {
           connect(new InetSocketAddress(target.get(), address.port()));
-        } catch (RuntimeException e) {
-          // Out of file descriptors, or a port out of range.
-          fail(Sockets.describe(e), false);
+        } catch (IOException | RuntimeException e) {
+          // Besides a refusal: no route, no file descriptor, or a port out of range.
+          fail(Sockets.describe(e), e instanceof ConnectException);
         }
       }
     }
 
-    private void connect(InetSocketAddress target) {
-      LeanSocket socket = new LeanSocket(loop);
+    private void connect(InetSocketAddress target) throws IOException {
+      LeanSocket socket = LeanSocket.dial(loop, target, source);
+      channel = socket;
       socket.config().setTcpNoDelay(true).setConnectTimeoutMillis(0).setAllocator(loop.allocator());
       socket.pipeline().addLast(this);
-      loop.eventLoop().register(socket).syncUninterruptibly();
-      channel = socket;
       long startMillis = loop.nowMillis();
       socket
-          .connect(target, source)
+          .awaitConnection(target)
           .addListener(
               result -> {
                 if (!result.isSuccess()) {
