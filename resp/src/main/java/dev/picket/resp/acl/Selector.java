@@ -126,6 +126,10 @@ public final class Selector {
     return allKeys || (keys.getOrDefault("*", 0) & READ) != 0;
   }
 
+  boolean allowsAllChannels() {
+    return allChannels;
+  }
+
   /** A pattern that a client subscribes to must be one of the allowed patterns, to the letter. */
   boolean allowsChannel(byte[] channel, boolean isPattern) {
     return allChannels

@@ -205,6 +205,9 @@ public final class User {
 
   private static byte @Nullable [] firstRefusedChannel(
       Selector selector, Guarded command, byte[][] request) {
+    if (selector.allowsAllChannels()) {
+      return null;
+    }
     List<byte[]> channels = command.channels(request);
     for (int i = 0; i < channels.size(); i++) {
       if (!selector.allowsChannel(channels.get(i), command.channelsArePatterns())) {

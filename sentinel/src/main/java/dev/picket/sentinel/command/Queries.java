@@ -4,7 +4,6 @@ import dev.picket.failover.FailoverStatus;
 import dev.picket.monitor.Server;
 import dev.picket.monitor.Watch;
 import dev.picket.resp.codec.RespWriter;
-import dev.picket.resp.link.Address;
 import dev.picket.resp.server.Call;
 import dev.picket.sentinel.hook.ScriptQueue;
 import java.util.ArrayList;
@@ -19,16 +18,6 @@ final class Queries {
 
   Queries(Services services) {
     this.services = services;
-  }
-
-  void masterAddress(Call call) {
-    Watch watch = services.monitor().find(call.text(2));
-    if (watch == null) {
-      call.reply().nilArray();
-    } else {
-      Address address = watch.master().announced();
-      call.reply().array(2).bulk(address.host()).bulk(address.port());
-    }
   }
 
   void role(Call call) {

@@ -26,12 +26,14 @@ import java.util.List;
 public final class SentinelCommands {
   private final Services services;
   private final Queries queries;
+  private final MasterLookup lookup;
   private final PeerCommands peers;
   private final List<Command> subcommands = new ArrayList<>();
 
   private SentinelCommands(Services services) {
     this.services = services;
     this.queries = new Queries(services);
+    this.lookup = new MasterLookup(services.monitor());
     this.peers = new PeerCommands(services);
   }
 
@@ -72,7 +74,7 @@ public final class SentinelCommands {
   }
 
   private void addQueries() {
-    add("get-master-addr-by-name", 3, queries::masterAddress)
+    add("get-master-addr-by-name", 3, lookup::answer)
         .help("<name>", "Give the master's host and port.");
     add("master", 3, services.withMaster(queries::master)).help("<name>", "Describe a master.");
     add("masters", 2, queries::masters).help("", "Describe every master.");
@@ -138,7 +140,7 @@ public final class SentinelCommands {
   }
 
   private void addValkeyNames() {
-    add("get-primary-addr-by-name", 3, queries::masterAddress)
+    add("get-primary-addr-by-name", 3, lookup::answer)
         .help("<name>", "Same as GET-MASTER-ADDR-BY-NAME.");
     add("primary", 3, services.withMaster(queries::master)).help("<name>", "Same as MASTER.");
     add("primaries", 2, queries::masters).help("", "Same as MASTERS.");
