@@ -20,7 +20,7 @@ import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One snapshot, sent to all the replicas that wait when it begins, at the pace of the slowest.
+ * One snapshot, sent to all the replicas that are due when it begins, at the pace of the slowest.
  *
  * <p>It goes straight to the sockets and ends with a random mark. Where a replica needs the length
  * first, or {@code repl-diskless-sync} is off, it goes through a temporary file.
@@ -54,7 +54,7 @@ final class FullSync implements SnapshotJob {
   @Override
   public void began() {
     queued = false;
-    links.addAll(replication.replicas.waiting());
+    links.addAll(replication.replicas.dueForFullSync());
     endsWithMark =
         replication.settings.diskless.get()
             && links.stream().allMatch(link -> link.greeting.readsEofMark);
@@ -120,7 +120,7 @@ final class FullSync implements SnapshotJob {
 
   @Override
   public void ended(@Nullable IOException failure) {
-    List<ReplicaLink> served = queued ? replication.replicas.waiting() : List.copyOf(links);
+    List<ReplicaLink> served = queued ? replication.replicas.dueForFullSync() : List.copyOf(links);
     queued = false;
     links.clear();
     for (ReplicaLink link : served) {

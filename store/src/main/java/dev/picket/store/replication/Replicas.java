@@ -56,8 +56,18 @@ final class Replicas {
     return links;
   }
 
-  List<ReplicaLink> waiting() {
+  private List<ReplicaLink> waiting() {
     return links.stream().filter(link -> link.state() == ReplicaLink.State.WAITING).toList();
+  }
+
+  /** Those that a snapshot may take now. Another's hurry must not cost a replica its data. */
+  List<ReplicaLink> dueForFullSync() {
+    long now = loop.nowMillis();
+    List<ReplicaLink> waiting = waiting();
+    int enough = settings.syncMaxReplicas.get();
+    return enough > 0 && waiting.size() >= enough && now >= startedAtMillis + START_GRACE_MILLIS
+        ? waiting
+        : waiting.stream().filter(link -> link.syncDueMillis <= now).toList();
   }
 
   @Nullable ReplicaLink of(Client client) {
@@ -106,13 +116,21 @@ final class Replicas {
       history.startAfresh();
     }
     boolean delayed = settings.diskless.get() && link.greeting.readsEofMark;
-    link.syncDueMillis = loop.nowMillis() + (delayed ? settings.syncDelaySeconds.get() * 1000L : 0);
+    link.syncDueMillis = delayed ? endOfDelayMillis() : loop.nowMillis();
     if (hasData) {
       link.syncDueMillis = Math.max(link.syncDueMillis, startedAtMillis + START_GRACE_MILLIS);
     }
     links.add(link);
     log("Replica " + link.address + " needs a full sync");
     loop.execute(this::startFullSyncIfDue);
+  }
+
+  /** The delay runs from the first replica that it applies to, so that all share one snapshot. */
+  private long endOfDelayMillis() {
+    return waiting().stream()
+        .filter(link -> link.greeting.readsEofMark)
+        .mapToLong(link -> link.syncDueMillis)
+        .reduce(loop.nowMillis() + settings.syncDelaySeconds.get() * 1000L, Math::min);
   }
 
   /** Answers a request for functions alone. */
@@ -127,13 +145,7 @@ final class Replicas {
     if (links.isEmpty() || (latestSync != null && latestSync.isQueued())) {
       return;
     }
-    long now = loop.nowMillis();
-    List<ReplicaLink> waiting = waiting();
-    int enough = settings.syncMaxReplicas.get();
-    if (waiting.stream().anyMatch(link -> link.syncDueMillis <= now)
-        || (enough > 0
-            && waiting.size() >= enough
-            && now >= startedAtMillis + START_GRACE_MILLIS)) {
+    if (!dueForFullSync().isEmpty()) {
       latestSync = new FullSync(replication);
     }
   }

@@ -117,4 +117,41 @@ class ResyncIT {
     assertThat(master.log()).contains("passed repl-timeout");
     assertThat(master.info().get("master_replid")).isNotEqualTo(id);
   }
+
+  @Test
+  void aSyncThatStartsAtOnceLeavesOutAReplicaWithinItsDelay() {
+    Server master = fleet.store();
+    master.config("repl-diskless-sync yes", "repl-diskless-sync-delay 3600");
+    master.start();
+    askToContinue(master, 1);
+
+    try (Line hasty = Line.to(master)) {
+      assertThat(hasty.send("SYNC").next()).startsWith("$");
+      Wait.eventually(() -> assertThat(master.info().get("slave1")).contains("state=online"));
+      assertThat(master.info().get("slave0")).contains("port=1,state=wait_bgsave");
+    }
+  }
+
+  @Test
+  void aReplicaThatComesWithinAnothersDelaySharesItsSnapshot() {
+    Server master = fleet.store();
+    master.config("repl-diskless-sync yes", "repl-diskless-sync-delay 3");
+    master.start();
+    Line first = askToContinue(master, 1);
+    master.call("CONFIG", "SET", "repl-diskless-sync-delay", "3600");
+    Line second = askToContinue(master, 2);
+
+    assertThat(second.next()).startsWith("+FULLRESYNC").isEqualTo(first.next());
+    assertThat(second.next()).startsWith("$EOF:").isEqualTo(first.next());
+  }
+
+  /** Plays a replica with data that the master does not know. */
+  private Line askToContinue(Server master, int port) {
+    Line replica = fleet.closeLater(Line.to(master));
+    assertThat(replica.send("REPLCONF listening-port " + port + " capa eof").next())
+        .isEqualTo("+OK");
+    replica.send("PSYNC " + "a".repeat(40) + " 1000");
+    Wait.until("it waits", () -> master.log().contains(":" + port + " needs a full sync"));
+    return replica;
+  }
 }
