@@ -110,19 +110,10 @@ final class Acknowledgements {
     }
   }
 
-  /** A replica that has connected again may still have its old link, which must not count too. */
+  /** One that announces no port could be counted twice, and can never be promoted. */
   private int distinctReplicasAt(long offset) {
-    List<ReplicaLink> links = replication.replicas.all();
-    int count = 0;
-    for (int i = 0; i < links.size(); i++) {
-      ReplicaLink link = links.get(i);
-      boolean counts = link.acknowledged() >= offset && link.address.port() != 0;
-      for (int j = 0; j < i && counts; j++) {
-        counts = links.get(j).acknowledged() < offset || !links.get(j).address.equals(link.address);
-      }
-      count += counts ? 1 : 0;
-    }
-    return count;
+    return replication.replicas.count(
+        link -> link.acknowledged() >= offset && link.address.port() != 0);
   }
 
   /** Whether a write has waited so long that no more should join it. */

@@ -68,6 +68,11 @@ final class ReplicaLink implements Downstream.Source {
     return state;
   }
 
+  /** Without a port, an address does not tell the replicas of one host apart. */
+  boolean isSameReplicaAs(ReplicaLink other) {
+    return address.port() != 0 && address.equals(other.address);
+  }
+
   boolean isOnline() {
     return state == State.LOADING || state == State.STREAMING;
   }

@@ -37,11 +37,7 @@ final class ReplicaWaits {
   }
 
   private int replicasAt(long offset) {
-    int count = 0;
-    for (ReplicaLink link : replication.replicas.all()) {
-      count += link.acknowledged() >= offset ? 1 : 0;
-    }
-    return count;
+    return replication.replicas.count(link -> link.acknowledged() >= offset);
   }
 
   void awaitAll(long timeoutMillis, Runnable then) {

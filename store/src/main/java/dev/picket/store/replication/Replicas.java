@@ -5,6 +5,7 @@ import dev.picket.resp.net.VertxLoop;
 import dev.picket.resp.server.Client;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -81,11 +82,21 @@ final class Replicas {
 
   /** How many count for {@code min-replicas-to-write}. */
   int good() {
-    int good = 0;
-    for (ReplicaLink link : links) {
-      good += link.isOnline() && link.lagSeconds() <= settings.maxLagSeconds.get() ? 1 : 0;
+    return count(link -> link.isOnline() && link.lagSeconds() <= settings.maxLagSeconds.get());
+  }
+
+  /** A replica that has connected again may still have its old link, which must not count too. */
+  int count(Predicate<ReplicaLink> test) {
+    int count = 0;
+    for (int i = 0; i < links.size(); i++) {
+      ReplicaLink link = links.get(i);
+      boolean counts = test.test(link);
+      for (int j = 0; j < i && counts; j++) {
+        counts = !(link.isSameReplicaAs(links.get(j)) && test.test(links.get(j)));
+      }
+      count += counts ? 1 : 0;
     }
-    return good;
+    return count;
   }
 
   /** Serves a PSYNC from a replica that has the stream of this id up to this offset. */

@@ -35,6 +35,8 @@ class HeldRepliesIT {
         "SET",
         "min-replicas-to-ack",
         "0",
+        "min-replicas-to-write",
+        "0",
         "min-replicas-max-lag",
         "3600",
         "replica-read-only",
@@ -205,5 +207,20 @@ class HeldRepliesIT {
 
     write("another");
     assertThat(client.send("WAIT 2 0").next()).isEqualTo(":2");
+  }
+
+  @Test
+  void aReplicaThatStillHasItsOldLinkCountsOnce() {
+    require(0);
+    List<Line> oneReplicaAndTwoWithoutPort =
+        List.of(replica(1), replica(1), replica(0), replica(0));
+    Line client = write("k").send("WAIT 3 0");
+    oneReplicaAndTwoWithoutPort.forEach(replica -> acknowledge(replica, "k"));
+    assertThat(List.of(client.next(), client.next())).containsExactly("+OK", ":3");
+    Wait.until("all have acknowledged", () -> !master.call("ROLE").toString().contains(", 0]"));
+    assertThat(client.send("WAIT 1 0").next()).isEqualTo(":3");
+
+    master.call("CONFIG", "SET", "min-replicas-to-write", "4");
+    assertThat(client.send("SET k 2").next()).startsWith("-NOREPLICAS");
   }
 }
