@@ -2,6 +2,7 @@ package dev.picket.store.replication;
 
 import dev.picket.resp.codec.ProtocolException;
 import dev.picket.resp.codec.RespWriter;
+import dev.picket.resp.log.Level;
 import dev.picket.resp.text.Text;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
@@ -18,6 +19,7 @@ final class MasterHandshake {
   private final ReplicationSettings settings;
   private final StringBuilder line = new StringBuilder();
   private final ArrayDeque<String> unanswered = new ArrayDeque<>();
+  private final List<String> refusals = new ArrayList<>();
   private final String password;
 
   MasterHandshake(Replication replication) {
@@ -41,7 +43,8 @@ final class MasterHandshake {
   }
 
   private void ask(RespWriter out, List<String> command) {
-    unanswered.add(command.get(0));
+    String name = command.get(0);
+    unanswered.add(name.equals("AUTH") ? name : name + " " + command.get(1));
     out.bulks(command);
   }
 
@@ -51,8 +54,20 @@ final class MasterHandshake {
 
   /** Takes the next answer to the greeting. Only a refused password ends it. */
   void answered(String answer) throws ProtocolException {
-    if (unanswered.remove().equals("AUTH") && !answer.startsWith("+")) {
-      throw unexpected("AUTH", answer);
+    String command = unanswered.remove();
+    if (answer.startsWith("+")) {
+      return;
+    }
+    if (command.equals("AUTH")) {
+      throw unexpected(command, answer);
+    }
+    refusals.add(describe(command, answer));
+  }
+
+  /** For when PSYNC is accepted. Any earlier, each attempt that fails would repeat them. */
+  void logRefusals() {
+    for (String refusal : refusals) {
+      replication.log.write(Level.WARNING, "Replicating although " + Text.printable(refusal));
     }
   }
 
@@ -87,8 +102,11 @@ final class MasterHandshake {
   }
 
   ProtocolException unexpected(String command, String answer) {
+    return new ProtocolException(describe(command, answer));
+  }
+
+  private static String describe(String command, String answer) {
     // The error for an unknown command repeats its arguments, and so the password.
-    return new ProtocolException(
-        "the master answered " + command + " with " + answer.split(", with args", 2)[0]);
+    return "the master answered " + command + " with " + answer.split(", with args", 2)[0];
   }
 }

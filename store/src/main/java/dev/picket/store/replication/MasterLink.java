@@ -154,6 +154,7 @@ final class MasterLink implements ByteLink.Listener, Download.Listener {
       }
     } else if (phase == Phase.HANDSHAKE) {
       takePsyncAnswer(line);
+      handshake.logRefusals();
       replication.handover.accepted();
     } else {
       download = Download.start(line, replication, this);

@@ -56,11 +56,15 @@ class ReplicaSideIT {
 
   /** Answers the next handshake up to its PSYNC, which it returns. */
   private String accept() {
+    return accept("+OK");
+  }
+
+  private String accept(String answer) {
     master = fleet.closeLater(new Line(Io.get(listener::accept)));
     for (String option :
         List.of("listening-port 7", "ip-address replica.example", "capa eof capa psync2")) {
       assertThat(master.nextCommand()).isEqualTo("REPLCONF " + option);
-      master.sendRaw("+OK\r\n");
+      master.sendRaw(answer + "\r\n");
     }
     return master.nextCommand();
   }
@@ -156,5 +160,23 @@ class ReplicaSideIT {
     master.sendRaw("b");
     awaitAck(5);
     assertThat(Data.of(replica)).containsOnlyKeys("0/from");
+  }
+
+  @Test
+  void aRefusedOptionIsLoggedOnceTheMasterAcceptsTheReplica() {
+    master.close();
+    accept("-NOAUTH who is it");
+    master.sendRaw("-NOAUTH who is it\r\n");
+    accept("-NOPERM not you");
+    master.sendRaw("+CONTINUE\r\n");
+
+    Wait.eventually(
+        () ->
+            assertThat(replica.log())
+                .contains(
+                    "REPLCONF listening-port with -NOPERM not you",
+                    "REPLCONF ip-address with -NOPERM not you",
+                    "REPLCONF capa with -NOPERM not you"));
+    assertThat(replica.log()).containsOnlyOnce("-NOAUTH");
   }
 }
