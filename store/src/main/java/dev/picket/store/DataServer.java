@@ -21,6 +21,7 @@ import dev.picket.store.bitmap.BitmapCommands;
 import dev.picket.store.bloom.BloomCommands;
 import dev.picket.store.config.ConfigCommand;
 import dev.picket.store.config.ProcessSettings;
+import dev.picket.store.config.RedisVersion;
 import dev.picket.store.engine.Engine;
 import dev.picket.store.eviction.Eviction;
 import dev.picket.store.geo.GeoCommands;
@@ -46,8 +47,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The parts of the store, put together. */
 final class DataServer {
-  static final String REDIS_VERSION = "7.0.15";
-
   private static final int RUN_ID_BYTES = 20;
 
   private final Server server;
@@ -81,7 +80,7 @@ final class DataServer {
     shutdown = new Shutdown(engine, process, persistence, replication);
 
     CommandTable commands = server.commands();
-    ConnectionCommands.addTo(engine, REDIS_VERSION);
+    ConnectionCommands.addTo(engine, RedisVersion.TEXT);
     PubSubCommands.addTo(commands, server.pubSub());
     commands.add(info(settings, configFile).command());
     commands.add(
@@ -113,7 +112,7 @@ final class DataServer {
     return new InfoCommand(
         engine,
         new InfoFields.Instance(
-            REDIS_VERSION,
+            RedisVersion.TEXT,
             "standalone",
             HexFormat.of().formatHex(runId),
             Supervision.detect(settings.process.supervised.get()),

@@ -15,6 +15,7 @@ import dev.picket.resp.process.Signals;
 import dev.picket.resp.process.Supervision;
 import dev.picket.store.config.ConfigReader;
 import dev.picket.store.config.ProcessSettings;
+import dev.picket.store.config.RedisVersion;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -54,10 +55,7 @@ public final class StoreLaunch {
     }
     if (first.equals("-v") || first.equals("--version")) {
       System.out.println(
-          "Picket store "
-              + Executable.VERSION
-              + ", compatible with Redis v="
-              + DataServer.REDIS_VERSION);
+          "Picket store " + Executable.VERSION + ", compatible with Redis v=" + RedisVersion.TEXT);
       return 0;
     }
     StoreLaunch launch = new StoreLaunch();

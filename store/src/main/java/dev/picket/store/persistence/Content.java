@@ -1,6 +1,7 @@
 package dev.picket.store.persistence;
 
 import dev.picket.store.aof.CommandWriter;
+import dev.picket.store.config.RedisVersion;
 import dev.picket.store.keyspace.Snapshot;
 import dev.picket.store.rdb.RdbWriter;
 import java.io.IOException;
@@ -62,7 +63,7 @@ public final class Content {
 
   private void writeRdb(OutputStream out, Map<String, String> extra) throws IOException {
     Map<String, String> aux = new LinkedHashMap<>();
-    aux.put("redis-ver", "7.0.15");
+    aux.put("redis-ver", RedisVersion.TEXT);
     aux.put("redis-bits", "64");
     aux.put("ctime", Long.toString(createdSeconds));
     aux.putAll(extra);

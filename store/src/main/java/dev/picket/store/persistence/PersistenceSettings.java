@@ -38,11 +38,7 @@ public final class PersistenceSettings {
   public PersistenceSettings(Settings all) {
     saveRules =
         all.custom("save", SaveRule.DEFAULTS, SaveRule::parse, SaveRule::format)
-            .repeatable(
-                (earlier, more) ->
-                    more.isEmpty()
-                        ? more
-                        : Stream.concat(earlier.stream(), more.stream()).toList());
+            .repeatable(SaveRule::merge);
     rdbName = name(all, "dbfilename", "dump.rdb", "filename").protect();
     compression = all.yesNo("rdbcompression", true);
     checksum = all.yesNo("rdbchecksum", true).immutable();

@@ -6,6 +6,7 @@ import dev.picket.resp.log.Level;
 import dev.picket.resp.log.Log;
 import dev.picket.resp.server.CommandException;
 import dev.picket.resp.text.Text;
+import dev.picket.store.config.RedisVersion;
 import java.util.List;
 import org.luaj.vm2.LuaString;
 import org.luaj.vm2.LuaValue;
@@ -35,8 +36,8 @@ final class RedisLibrary {
   FixedTable forLoading() {
     FixedTable redis =
         new FixedTable(supervisor)
-            .put("REDIS_VERSION", LuaValue.valueOf("7.0.15"))
-            .put("REDIS_VERSION_NUM", LuaValue.valueOf(0x07000F))
+            .put("REDIS_VERSION", LuaValue.valueOf(RedisVersion.TEXT))
+            .put("REDIS_VERSION_NUM", LuaValue.valueOf(RedisVersion.NUMBER))
             .define("log", this::log);
     LEVELS.forEach(
         level -> redis.put("LOG_" + level.name(), LuaValue.valueOf(LEVELS.indexOf(level))));
