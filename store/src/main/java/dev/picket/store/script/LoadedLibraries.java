@@ -68,7 +68,8 @@ final class LoadedLibraries implements Libraries {
             .mapToLong(Interpreter::footprint)
             .sum();
     if (bytes > limitBytes) {
-      throw new CommandException("OOM the libraries would take more than an eighth of the heap");
+      throw new CommandException(
+          "OOM the source of all libraries would take more than a 256th of the heap");
     }
     Map<String, Routine> functions = new HashMap<>();
     next.values().forEach(library -> index(library, functions));

@@ -97,6 +97,12 @@ class RunawayScriptsIT {
   }
 
   @Test
+  void aLibraryThatIsTooLongIsRefusedWithItsLimit() {
+    errorOf(store, "FUNCTION", "LOAD", "#!lua name=long\n--" + "x".repeat((64 << 20) / 256))
+        .hasMessageContainingAll("OOM", "a 256th of the heap");
+  }
+
+  @Test
   void garbageDoesNotCountTowardsTheLimit() {
     assertThat(eval(store, "local s for i = 1, 500 do s = string.rep('x', 1e5) .. i end return #s"))
         .isEqualTo(100_003L);
