@@ -13,21 +13,29 @@ import dev.picket.sentinel.hook.ProcessRunner;
 import dev.picket.sentinel.hook.ScriptQueue;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Takes events to the log, to subscribers and to the operator's scripts. */
+/** Takes events to the log, to subscribers, to their count and to the operator's scripts. */
 final class Announcer {
   private static final int MAX_PAYLOAD_BYTES = 1023;
 
   private final Log log;
   private final PubSub subscribers;
+  private final Consumer<EventType> count;
   private final ScriptQueue scripts;
 
-  Announcer(VertxLoop loop, Timings timings, Path dir, Log log, PubSub subscribers) {
+  Announcer(
+      VertxLoop loop,
+      Timings timings,
+      Path dir,
+      Log log,
+      PubSub subscribers,
+      Consumer<EventType> count) {
     this.log = log;
     this.subscribers = subscribers;
-    this.scripts =
-        new ScriptQueue(loop, timings, new ProcessRunner(dir, loop), log, subscribers::publish);
+    this.count = count;
+    this.scripts = new ScriptQueue(loop, timings, new ProcessRunner(dir, loop), log, this::publish);
   }
 
   ScriptQueue scripts() {
@@ -36,9 +44,7 @@ final class Announcer {
 
   void event(EventType type, String fullPayload, @Nullable Watch watch) {
     String payload = Text.prefix(Text.bytes(fullPayload), MAX_PAYLOAD_BYTES);
-    if (type.level() != Level.DEBUG) {
-      subscribers.publish(type.channel(), payload);
-    }
+    publish(type, payload);
     log.write(type.level(), type.channel() + " " + payload);
     if (type.level() == Level.WARNING
         && watch != null
@@ -46,6 +52,13 @@ final class Announcer {
       scripts.notification(
           watch.name(), List.of(watch.settings().notificationScript, type.channel(), payload));
     }
+  }
+
+  private void publish(EventType type, String payload) {
+    if (type.level() != Level.DEBUG) {
+      subscribers.publish(type.channel(), payload);
+    }
+    count.accept(type);
   }
 
   void masterSwitched(Watch watch, boolean drove, Address from, Address to) {

@@ -97,7 +97,7 @@ final class Sentinel {
     SystemResolver resolver = new SystemResolver(loop);
     VertxDialer dialer = server.dialer(resolver);
     Timings timings = new Timings();
-    announcer = new Announcer(loop, timings, settings.dir(), log, server.pubSub());
+    announcer = new Announcer(loop, timings, settings.dir(), log, server.pubSub(), this::count);
     saver =
         new Saver(
             store,
@@ -250,6 +250,10 @@ final class Sentinel {
     return all;
   }
 
+  private void count(EventType type) {
+    outlook.event(type);
+  }
+
   private void passed(CrashPoint point) {
     if (crashPoints.contains(point)) {
       Faults.exitAtOnce(
@@ -261,7 +265,6 @@ final class Sentinel {
     @Override
     public void event(EventType type, String payload, @Nullable Watch watch) {
       announcer.event(type, payload, watch);
-      outlook.event(type);
       dryCommits.event(type);
     }
 

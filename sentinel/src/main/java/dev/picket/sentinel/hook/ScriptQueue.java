@@ -30,7 +30,7 @@ public final class ScriptQueue {
   private final Timings timings;
   private final ScriptRunner runner;
   private final Log log;
-  private final BiConsumer<String, String> publish;
+  private final BiConsumer<EventType, String> publish;
   private final Complaints complaints;
   private final List<Call> calls = new ArrayList<>();
   private Loop.@Nullable Timer wakeUp;
@@ -42,13 +42,13 @@ public final class ScriptQueue {
    */
   public record Pending(List<String> argv, boolean running, long pid, long millis, int runs) {}
 
-  /** Takes a way to publish an event by its channel and payload. */
+  /** Takes a way to publish an event with its payload. */
   public ScriptQueue(
       Loop loop,
       Timings timings,
       ScriptRunner runner,
       Log log,
-      BiConsumer<String, String> publish) {
+      BiConsumer<EventType, String> publish) {
     this.loop = loop;
     this.timings = timings;
     this.runner = runner;
@@ -122,13 +122,13 @@ public final class ScriptQueue {
 
   private void giveUp(Call call) {
     calls.remove(call);
-    alert(call, EventType.SCRIPT_ERROR.channel(), call.signal + " " + call.exitCode);
+    alert(call, EventType.SCRIPT_ERROR, call.signal + " " + call.exitCode);
   }
 
-  private void alert(Call call, String channel, String details) {
+  private void alert(Call call, EventType type, String details) {
     String payload = call.path() + " " + details;
-    publish.accept(channel, payload);
-    complaints.write(call.path(), channel + " " + payload);
+    publish.accept(type, payload);
+    complaints.write(call.path(), type.channel() + " " + payload);
   }
 
   private final class Call implements ScriptRunner.Listener {
@@ -179,7 +179,7 @@ public final class ScriptQueue {
           loop.after(
               timings.scriptMaxRuntime,
               () -> {
-                alert(this, EventType.SCRIPT_TIMEOUT.channel(), Long.toString(pid));
+                alert(this, EventType.SCRIPT_TIMEOUT, Long.toString(pid));
                 kill.run();
               });
     }

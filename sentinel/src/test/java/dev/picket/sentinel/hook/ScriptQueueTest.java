@@ -25,7 +25,7 @@ class ScriptQueueTest implements Loop {
           new Timings(),
           (argv, listener) -> running.put(argv.get(1), listener),
           (level, text) -> log.add(text),
-          (channel, payload) -> events.add(channel + " " + payload));
+          (type, payload) -> events.add(type.channel() + " " + payload));
 
   @Override
   public long nowMillis() {

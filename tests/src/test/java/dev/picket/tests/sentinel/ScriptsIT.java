@@ -8,6 +8,9 @@ import dev.picket.tests.fixture.Fleet;
 import dev.picket.tests.fixture.Group;
 import dev.picket.tests.fixture.Sentinel;
 import dev.picket.tests.fixture.Wait;
+import java.net.URI;
+import java.net.URL;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
@@ -66,7 +69,8 @@ class ScriptsIT {
     Sentinel sentinel = fleet.sentinel(PICKET).watch(group, 2);
     script(sentinel, "fails", "echo \"$2\" >> runs; exit 1");
     script(sentinel, "hangs", "[ -e hung ] && exit 0; touch hung; exec sleep 20");
-    sentinel.config("sentinel deny-scripts-reconfig no");
+    int httpPort = fleet.freePort();
+    sentinel.config("sentinel deny-scripts-reconfig no", "sentinel http 127.0.0.1 " + httpPort);
     sentinel.start();
     sentinel.events().awaitSubscribed();
     assertThat(ask(sentinel, "SENTINEL SET m notification-script missing"))
@@ -87,6 +91,14 @@ class ScriptsIT {
         () ->
             assertThat(ask(sentinel, "SENTINEL PENDING-SCRIPTS").toString()).contains("scheduled"));
     assertThat(sentinel.info()).containsEntry("sentinel_scripts_queue_length", "1");
+    URL metrics = URI.create("http://127.0.0.1:" + httpPort + "/metrics").toURL();
+    Wait.eventually(
+        () ->
+            assertThat(metrics.openStream())
+                .asString(StandardCharsets.UTF_8)
+                .contains(
+                    "picket_events_total{event=\"-script-error\"} 2.0",
+                    "picket_events_total{event=\"-script-timeout\"} 1.0"));
     sentinel.terminate();
     assertThat(sentinel.log()).containsOnlyOnce("-script-error");
   }
