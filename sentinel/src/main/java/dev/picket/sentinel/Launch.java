@@ -12,7 +12,9 @@ import dev.picket.resp.process.Lifecycle;
 import dev.picket.resp.process.Supervision;
 import dev.picket.sentinel.config.Directives;
 import dev.picket.sentinel.config.Invocation;
+import dev.picket.sentinel.config.MasterNames;
 import dev.picket.sentinel.config.Settings;
+import dev.picket.sentinel.config.Statement;
 import dev.picket.sentinel.config.StatementParser;
 import dev.picket.sentinel.process.StopRequest;
 import dev.picket.sentinel.state.Store;
@@ -78,6 +80,9 @@ public final class Launch {
   private void serve(StopRequest stop) throws ConfigException, IOException, InterruptedException {
     Lifecycle lifecycle = new Lifecycle(log, settings.text("supervised"), settings.path("pidfile"));
     lifecycle.starting(store.notes(), settings.withoutEffect());
+    for (Statement monitor : settings.all(Directives.MONITOR)) {
+      MasterNames.warning(monitor.arg(0)).ifPresent(text -> log.write(Level.WARNING, text));
+    }
     if (!store.target().equals(store.mainFile())) {
       log.write(Level.NOTICE, "State is saved in " + store.target());
     }

@@ -4,6 +4,7 @@ import dev.picket.resp.config.ConfigException;
 import dev.picket.resp.config.ConfigLine;
 import dev.picket.sentinel.DryRun;
 import dev.picket.sentinel.config.Directives;
+import dev.picket.sentinel.config.MasterNames;
 import dev.picket.sentinel.config.Settings;
 import dev.picket.sentinel.config.Statement;
 import dev.picket.sentinel.config.StatementParser;
@@ -72,6 +73,11 @@ public final class FileCheck {
           "Add 'sentinel monitor NAME HOST PORT QUORUM', or send SENTINEL MONITOR after the start.");
     }
     for (Statement monitor : settings.all(Directives.MONITOR)) {
+      MasterNames.warning(monitor.arg(0))
+          .ifPresent(
+              text ->
+                  ofFile.warning(
+                      "comma-in-name", text, "Rename it, on every sentinel and in the clients."));
       if (monitor.number() == 1) {
         ofFile.warning(
             "quorum-of-one",

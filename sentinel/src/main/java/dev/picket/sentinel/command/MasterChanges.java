@@ -6,6 +6,7 @@ import dev.picket.monitor.MasterSettings;
 import dev.picket.monitor.Watch;
 import dev.picket.resp.link.Address;
 import dev.picket.resp.link.Resolver;
+import dev.picket.resp.log.Level;
 import dev.picket.resp.server.Call;
 import dev.picket.resp.server.CommandException;
 import dev.picket.resp.server.Deferred;
@@ -13,6 +14,7 @@ import dev.picket.resp.text.Glob;
 import dev.picket.resp.text.Text;
 import dev.picket.sentinel.config.Directive;
 import dev.picket.sentinel.config.Directives;
+import dev.picket.sentinel.config.MasterNames;
 import dev.picket.sentinel.config.Option;
 import dev.picket.sentinel.config.Scripts;
 import dev.picket.sentinel.config.Value;
@@ -62,6 +64,7 @@ final class MasterChanges {
     } else if (services.monitor().find(name) != null) {
       later.complete(out -> out.error("ERR Duplicate master name."));
     } else {
+      MasterNames.warning(name).ifPresent(text -> services.log().write(Level.WARNING, text));
       services
           .supervisor()
           .add(name, address, new MasterSettings(quorum, services.context().timings()));

@@ -121,6 +121,17 @@ class ReachingIT {
     }
   }
 
+  @Test
+  void aFileCheckWarnsOfLinesThatLoadButDoNotWork() throws Exception {
+    String text =
+        """
+        sentinel monitor a,b 127.0.0.1 6379 2
+        """;
+    Program program = check(Files.writeString(fleet.dir().resolve("doubtful.conf"), text));
+    assertThat(program.exitCode()).as(program::output).isZero();
+    assertThat(program.output()).contains("[comma-in-name]");
+  }
+
   private Program check(Path file) {
     var command = new ProcessBuilder(Fleet.PICKET.toString(), "check", file.toString());
     return fleet.run("check-" + UUID.randomUUID(), command.directory(file.getParent().toFile()));

@@ -57,6 +57,20 @@ class CommandsIT {
   }
 
   @Test
+  void aNameWithACommaIsAcceptedWithAWarningThenAndAtEachStart() {
+    Sentinel own = fleet.sentinel(PICKET);
+    own.start();
+    assertThat(own.call("SENTINEL", "MONITOR", "a,b", "127.0.0.1", group.master().port(), 2))
+        .isEqualTo("OK");
+    Wait.eventually(() -> assertThat(own.log()).containsOnlyOnce("'a,b' has a comma"));
+
+    own.restart();
+    Wait.eventually(
+        () -> assertThat(own.log()).containsPattern("(?s)(is starting.*'a,b' has a comma.*){2}"));
+    own.kill();
+  }
+
+  @Test
   void setKeepsTheOptionsBeforeABadOneAndHidesPasswords() {
     assertThat(ask("SENTINEL SET m quorum 4 auth-pass hunter2 down-on-refused maybe quorum 5"))
         .isEqualTo("ERR Invalid argument 'maybe' for SENTINEL SET 'down-on-refused'");
