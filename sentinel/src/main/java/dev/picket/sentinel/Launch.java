@@ -83,6 +83,7 @@ public final class Launch {
     for (Statement monitor : settings.all(Directives.MONITOR)) {
       MasterNames.warning(monitor.arg(0)).ifPresent(text -> log.write(Level.WARNING, text));
     }
+    settings.webhookWarnings().forEach(text -> log.write(Level.WARNING, text));
     if (!store.target().equals(store.mainFile())) {
       log.write(Level.NOTICE, "State is saved in " + store.target());
     }

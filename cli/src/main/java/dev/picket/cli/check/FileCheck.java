@@ -87,6 +87,9 @@ public final class FileCheck {
             "Run three sentinels with a quorum of 2.");
       }
     }
+    for (String text : settings.webhookWarnings()) {
+      ofFile.warning("duplicate-webhook", text, "Merge the two lines, or give each its own URL.");
+    }
     if (isOpenToAll(settings)) {
       ofFile.warning(
           "no-password",

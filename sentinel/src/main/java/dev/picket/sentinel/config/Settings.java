@@ -8,6 +8,7 @@ import dev.picket.sentinel.config.Directive.Trait;
 import dev.picket.sentinel.config.Statement.Origin;
 import dev.picket.sentinel.config.Statement.Subject;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -30,6 +31,7 @@ public final class Settings {
 
   private final Path dir;
   private final Map<Subject, Statement> statements = new LinkedHashMap<>();
+  private final List<ConfigLine> replacedWebhooks = new ArrayList<>();
 
   public Settings(Path dir) {
     this.dir = dir;
@@ -55,6 +57,9 @@ public final class Settings {
       String conflict = NOT_REPEATABLE.get(statement.name());
       if (conflict != null && !overrides) {
         throw statement.error(conflict);
+      }
+      if (earlier.is(Directives.WEBHOOK) && earlier.line() != null) {
+        replacedWebhooks.add(earlier.line());
       }
     }
     statements.remove(statement.key());
@@ -153,5 +158,15 @@ public final class Settings {
   /** The directives that were accepted although they change nothing. */
   public List<String> withoutEffect() {
     return all().stream().filter(s -> s.is(Trait.NO_EFFECT)).map(Statement::name).toList();
+  }
+
+  /** A warning for each webhook line that was replaced. It names no URL, which may be a secret. */
+  public List<String> webhookWarnings() {
+    return replacedWebhooks.stream()
+        .map(
+            line ->
+                "The webhook in line %d of %s has no effect: a later line has the same URL."
+                    .formatted(line.number(), line.source()))
+        .toList();
   }
 }

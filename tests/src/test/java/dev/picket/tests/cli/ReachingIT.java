@@ -126,10 +126,16 @@ class ReachingIT {
     String text =
         """
         sentinel monitor a,b 127.0.0.1 6379 2
+        sentinel webhook http://127.0.0.1/hunter2 format slack
+        sentinel webhook http://127.0.0.1/hunter2
+        sentinel webhook http://127.0.0.1/hunter2
         """;
     Program program = check(Files.writeString(fleet.dir().resolve("doubtful.conf"), text));
     assertThat(program.exitCode()).as(program::output).isZero();
-    assertThat(program.output()).contains("[comma-in-name]");
+    assertThat(program.output())
+        .contains("[comma-in-name]", "webhook in line 2 ")
+        .containsOnlyOnce("[duplicate-webhook]")
+        .doesNotContain("hunter2");
   }
 
   private Program check(Path file) {

@@ -45,6 +45,16 @@ class OneSentinelIT {
   @RegisterExtension final Fleet fleet = new Fleet();
 
   @Test
+  void aWebhookThatALaterLineReplacesIsLoggedWithoutItsUrl() throws Exception {
+    String webhook = "sentinel webhook " + fleet.closeLater(new Receiver(null)).url("/s3cret");
+    Sentinel sentinel = fleet.sentinel(PICKET);
+    sentinel.config(webhook + " format slack", webhook);
+    sentinel.start();
+    Wait.eventually(() -> assertThat(sentinel.log()).contains("a later line has the same URL"));
+    assertThat(sentinel.log()).doesNotContain("s3cret");
+  }
+
+  @Test
   void webhooksAndHttpKeepTheirSecretsOverTls() throws Exception {
     Certificates files = Certificates.create(fleet.dir().resolve("tls"));
     SSLContext tls = files.sslOptions().createSslContext();
