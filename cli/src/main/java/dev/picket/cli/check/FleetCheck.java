@@ -24,8 +24,14 @@ import java.util.stream.Stream;
  * and credentials of its own, so each is asked.
  */
 public final class FleetCheck implements AutoCloseable {
+  /** SENTINEL MASTER does not return these. */
+  private static final Set<String> UNREPORTED =
+      Set.of("auth-pass", "auth-user", "master-reboot-down-after-period");
+
   private static final List<String> COMPARED =
-      Stream.concat(Stream.of("quorum"), Option.OF_MASTER.stream().map(Option::name)).toList();
+      Stream.concat(Stream.of("quorum"), Option.OF_MASTER.stream().map(Option::name))
+          .filter(name -> !UNREPORTED.contains(name))
+          .toList();
 
   private final Session asked;
   private final Status status;
