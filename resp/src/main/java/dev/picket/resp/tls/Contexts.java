@@ -1,11 +1,11 @@
 package dev.picket.resp.tls;
 
 import dev.picket.resp.config.ConfigException;
+import dev.picket.resp.config.FileErrors;
 import dev.picket.resp.net.Sockets;
 import java.io.IOException;
-import java.nio.file.AccessDeniedException;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import java.security.KeyStore;
@@ -158,9 +158,7 @@ final class Contexts {
   }
 
   static String cause(Exception e) {
-    return e instanceof NoSuchFileException
-        ? "No such file or directory"
-        : e instanceof AccessDeniedException ? "Permission denied" : Sockets.describe(e);
+    return e instanceof FileSystemException file ? FileErrors.reason(file) : Sockets.describe(e);
   }
 
   /** The certificates that this side shows to others. */

@@ -5,12 +5,12 @@ import com.google.gson.JsonObject;
 import dev.picket.failover.FailoverEntry;
 import dev.picket.failover.Supervisor;
 import dev.picket.monitor.Watch;
+import dev.picket.sentinel.status.Json;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** The history as operators and their tools get it, whichever way they ask. */
@@ -44,8 +44,8 @@ public final class HistoryJson {
     json.addProperty("master", master);
     json.addProperty("id", entry.id());
     json.addProperty("epoch", entry.epoch());
-    json.addProperty("outcome", word(entry.outcome()));
-    json.addProperty("cause", word(entry.cause()));
+    json.addProperty("outcome", Json.word(entry.outcome()));
+    json.addProperty("cause", Json.word(entry.cause()));
     json.addProperty("cause_text", entry.cause().explanation());
     json.addProperty("old_master", entry.from().toString());
     json.addProperty("new_master", entry.to() == null ? null : entry.to().toString());
@@ -59,7 +59,7 @@ public final class HistoryJson {
     json.addProperty("ended_ms", known(entry.endedMillis()));
     json.addProperty("duration_ms", entry.durationMillis());
     json.addProperty("writes_may_be_lost", entry.writesMayBeLost());
-    json.addProperty("loss", word(entry.loss()));
+    json.addProperty("loss", Json.word(entry.loss()));
     json.addProperty("loss_text", entry.loss().explanation());
     json.addProperty("note", entry.note());
     JsonArray replicas = new JsonArray();
@@ -80,9 +80,5 @@ public final class HistoryJson {
 
   private static @Nullable Long known(long value) {
     return value == FailoverEntry.NEVER ? null : value;
-  }
-
-  private static String word(Enum<?> constant) {
-    return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 }

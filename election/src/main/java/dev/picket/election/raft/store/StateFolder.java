@@ -6,14 +6,13 @@ import static java.nio.file.StandardOpenOption.WRITE;
 
 import dev.picket.election.raft.membership.MemberId;
 import dev.picket.election.raft.membership.Seat;
+import dev.picket.resp.config.FileErrors;
 import dev.picket.resp.link.Address;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
-import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
-import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -126,16 +125,7 @@ public final class StateFolder implements Closeable {
 
   /** The cause of a failure in words, without the path. */
   public static String describe(IOException e) {
-    if (e instanceof AccessDeniedException) {
-      return "permission denied";
-    }
-    if (e instanceof FileAlreadyExistsException) {
-      return "a file is in the way";
-    }
-    if (e instanceof FileSystemException failure && failure.getReason() != null) {
-      return failure.getReason();
-    }
-    return String.valueOf(e.getMessage());
+    return e instanceof FileAlreadyExistsException ? "a file is in the way" : FileErrors.reason(e);
   }
 
   /** The seat that this sentinel last took, or nothing if it never had one. */
