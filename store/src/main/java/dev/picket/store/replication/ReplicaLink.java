@@ -43,6 +43,7 @@ final class ReplicaLink implements Downstream.Source {
   private final ReplicationSettings settings;
   private final VertxLoop loop;
   private final Downstream downstream;
+  private final long connectedAtMillis;
   private State state = State.WAITING;
   private @Nullable FullSync sync;
   private long position;
@@ -60,7 +61,8 @@ final class ReplicaLink implements Downstream.Source {
     this.greeting = greeting;
     this.address = new Address(greeting.host, greeting.port);
     this.speaksPsync = speaksPsync;
-    this.acknowledgedAtMillis = loop.nowMillis();
+    this.connectedAtMillis = loop.nowMillis();
+    this.acknowledgedAtMillis = connectedAtMillis;
     this.downstream = client.becomeReplica(this);
   }
 
@@ -69,8 +71,13 @@ final class ReplicaLink implements Downstream.Source {
   }
 
   /** Without a port, an address does not tell the replicas of one host apart. */
-  boolean isSameReplicaAs(ReplicaLink other) {
+  boolean hasAddressOf(ReplicaLink other) {
     return address.port() != 0 && address.equals(other.address);
+  }
+
+  /** Replicas behind one NAT or proxy may share an address, but each keeps its link talking. */
+  boolean seemsToReplace(ReplicaLink earlier) {
+    return hasAddressOf(earlier) && earlier.acknowledgedAtMillis <= connectedAtMillis;
   }
 
   boolean isOnline() {

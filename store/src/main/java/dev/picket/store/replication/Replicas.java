@@ -1,5 +1,6 @@
 package dev.picket.store.replication;
 
+import java.util.function.BiPredicate;
 import dev.picket.resp.log.Level;
 import dev.picket.resp.net.VertxLoop;
 import dev.picket.resp.server.Client;
@@ -82,17 +83,17 @@ final class Replicas {
 
   /** How many count for {@code min-replicas-to-write}. */
   int good() {
-    return count(link -> link.isOnline() && link.lagSeconds() <= settings.maxLagSeconds.get());
+    return count(link -> link.isOnline() && link.lagSeconds() <= settings.maxLagSeconds.get(), ReplicaLink::seemsToReplace);
   }
 
   /** A replica that has connected again may still have its old link, which must not count too. */
-  int count(Predicate<ReplicaLink> test) {
+  int count(Predicate<ReplicaLink> test, BiPredicate<ReplicaLink, ReplicaLink> isSameReplica) {
     int count = 0;
     for (int i = 0; i < links.size(); i++) {
       ReplicaLink link = links.get(i);
       boolean counts = test.test(link);
       for (int j = 0; j < i && counts; j++) {
-        counts = !(link.isSameReplicaAs(links.get(j)) && test.test(links.get(j)));
+        counts = !(isSameReplica.test(link, links.get(j)) && test.test(links.get(j)));
       }
       count += counts ? 1 : 0;
     }

@@ -210,17 +210,30 @@ class HeldRepliesIT {
   }
 
   @Test
-  void aReplicaThatStillHasItsOldLinkCountsOnce() {
+  void aReplicaThatStillHasItsOldLinkCountsOnceAndTwoBehindOneAddressCountTwice() {
     require(0);
-    List<Line> oneReplicaAndTwoWithoutPort =
-        List.of(replica(1), replica(1), replica(0), replica(0));
-    Line client = write("k").send("WAIT 3 0");
-    oneReplicaAndTwoWithoutPort.forEach(replica -> acknowledge(replica, "k"));
-    assertThat(List.of(client.next(), client.next())).containsExactly("+OK", ":3");
-    Wait.until("all have acknowledged", () -> !master.call("ROLE").toString().contains(", 0]"));
-    assertThat(client.send("WAIT 1 0").next()).isEqualTo(":3");
+    Line old = replica(1);
+    Line client = write("k").send("WAIT 1 0");
+    acknowledge(old, "k");
+    assertThat(List.of(client.next(), client.next())).containsExactly("+OK", ":1");
 
+    List<Line> newLinkAndTwoWithoutPort = List.of(replica(1), replica(0), replica(0));
+    Wait.until(
+        "all have acknowledged",
+        () -> {
+          newLinkAndTwoWithoutPort.forEach(HeldRepliesIT::acknowledgeAll);
+          return !master.call("ROLE").toString().contains(", 0]");
+        });
+    assertThat(client.send("WAIT 1 0").next()).isEqualTo(":3");
     master.call("CONFIG", "SET", "min-replicas-to-write", "4");
     assertThat(client.send("SET k 2").next()).startsWith("-NOREPLICAS");
+
+    Wait.until(
+        "a link that goes on talking counts as well",
+        () -> {
+          acknowledgeAll(old);
+          return client.send("WAIT 1 0").next().equals(":4");
+        });
+    assertThat(client.send("SET k 2").next()).isEqualTo("+OK");
   }
 }
