@@ -79,6 +79,14 @@ class LauncherIT {
   }
 
   @Test
+  void leavesItsCollectorOutForTheOperators() {
+    assertThat(finish(launch(), 0).output()).contains("<-XX:+UseSerialGC>");
+    ProcessBuilder builder = launch();
+    builder.environment().put("PICKET_JAVA_OPTS", "-XX:+UseG1GC");
+    assertThat(finish(builder, 0).output()).containsOnlyOnce("<-XX:+UseG1GC>").doesNotContain("UseSerialGC");
+  }
+
+  @Test
   void saysWhatIsMissingOrBroken() throws Exception {
     tool("mvn", "echo 'does not compile'; exit 1");
     assertThat(finish(launch(), 1).output()).contains("does not compile", "the build failed");
