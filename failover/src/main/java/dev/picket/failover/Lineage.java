@@ -5,6 +5,7 @@ import dev.picket.monitor.ServerInfo;
 import java.util.Comparator;
 import java.util.List;
 import java.util.LongSummaryStatistics;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -21,12 +22,14 @@ final class Lineage {
    * @param seenAgeMillis how long ago that was
    * @param followers the replicas that follow the master, or did until they were frozen
    * @param others the group's remaining servers
+   * @param isPast whether a history is known to be older than the one seen
    */
   static History of(
       @Nullable History seen,
       long seenAgeMillis,
       List<ServerInfo> followers,
-      List<ServerInfo> others) {
+      List<ServerInfo> others,
+      Predicate<History> isPast) {
     // Only a replica whose link has been up got its history from a master.
     List<ServerInfo> synced =
         followers.stream()
@@ -35,7 +38,7 @@ final class Lineage {
             .toList();
     History history = seen;
     for (ServerInfo info : synced) {
-      if (seen == null || isLater(info, seen, seenAgeMillis, followers, others)) {
+      if (seen == null || isLater(info, seen, seenAgeMillis, followers, others, isPast)) {
         history = info.history();
         break;
       }
@@ -76,13 +79,20 @@ final class Lineage {
       History seen,
       long seenAgeMillis,
       List<ServerInfo> followers,
-      List<ServerInfo> others) {
+      List<ServerInfo> others,
+      Predicate<History> isPast) {
     List<ServerInfo> related =
         Stream.concat(followers.stream(), others.stream())
             .filter(info -> info.history().positionIn(seen).isPresent())
             .toList();
     if (related.isEmpty() || related.contains(replica)) {
       return related.isEmpty();
+    }
+    // Whoever it heard last, an older history or another master's did not come from that restart.
+    String id = replica.history().id();
+    if (isPast.test(replica.history())
+        || others.stream().anyMatch(info -> info.isMaster() && info.history().id().equals(id))) {
+      return false;
     }
     long heard = replica.secondsSinceMasterHeard();
     LongSummaryStatistics heardByRelated =

@@ -160,7 +160,14 @@ record Survey(Watch watch, DriverLinks links) {
       boolean follows = info.isFrozen() || (upstream != null && watch.isMaster(upstream));
       (follows ? followers : others).add(info);
     }
-    return Lineage.of(seen, seenAgeMillis, followers, others);
+    return Lineage.of(
+        seen, seenAgeMillis, followers, others, held -> seen != null && isPast(held, seen));
+  }
+
+  /** What the master showed here last may be newer than a history that another sentinel saw. */
+  private boolean isPast(History held, History seen) {
+    History own = watch.history();
+    return watch.pedigree().knewBefore(held, seen) && (own == null || !own.id().equals(held.id()));
   }
 
   Selection select(History history) {

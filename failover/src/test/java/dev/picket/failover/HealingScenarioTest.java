@@ -460,6 +460,26 @@ class HealingScenarioTest {
     assertThat(replies).containsExactly("OK");
   }
 
+  @Test
+  void aReplicaOnAnEarlierHistoryIsNotPreferredForNoticingLastThatItsLinkBroke() {
+    start();
+    world.run(20_000);
+    third.stall();
+    first.crash();
+    replaceFirst();
+    first.start();
+    second.crash();
+    second.start();
+    world.run(6_000);
+    fleet.pickets.get(0).pause(4_000);
+    world.run(100);
+    second.crash();
+    world.run(3_000);
+    third.resume();
+    third.follow(second.address);
+    awaitMaster(first, 5_000);
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"dead", "empty", "reloaded"})
   void aRestoredTemplateLosesToTheFleetsEpoch(String oldMaster) {

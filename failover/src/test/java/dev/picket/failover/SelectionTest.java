@@ -102,13 +102,25 @@ class SelectionTest {
     assertThat(select(rewritten).ranked()).isEmpty();
   }
 
+  private static String infer(long ageMillis, List<ServerInfo> followers, ServerInfo... others) {
+    return Lineage.of(CURRENT, ageMillis, followers, List.of(others), history -> false).id();
+  }
+
+  @Test
+  void aCopyOfAnotherMasterDoesNotSetTheHistory() {
+    ServerInfo straggler = replica("master_link_down_since_seconds:3");
+    ServerInfo copy = replica("master_replid:deposed", "master_link_down_since_seconds:0");
+    ServerInfo deposed = replica("role:master", "master_replid:deposed");
+    assertThat(infer(4_000, List.of(straggler, copy), deposed)).isEqualTo("now");
+  }
+
   @Test
   void aHistoryThatReplicasGotLaterReplacesTheOneSeen() {
     ServerInfo straggler = replica("master_link_down_since_seconds:3");
     ServerInfo resynced = replica("master_replid:reloaded", "master_link_status:up");
     List<ServerInfo> followers = List.of(straggler, resynced);
-    assertThat(Lineage.of(CURRENT, 4_000, followers, List.of()).id()).isEqualTo("reloaded");
-    assertThat(Lineage.of(CURRENT, 0, followers, List.of()).id()).isEqualTo("now");
+    assertThat(infer(4_000, followers)).isEqualTo("reloaded");
+    assertThat(infer(0, followers)).isEqualTo("now");
   }
 
   @Test
@@ -119,18 +131,15 @@ class SelectionTest {
       "second_repl_offset:601",
       "master_link_down_since_seconds:5"
     };
-    assertThat(Lineage.of(CURRENT, 0, List.of(replica(branch), replica()), List.of()).id())
-        .isEqualTo("now");
-    assertThat(Lineage.of(CURRENT, 0, List.of(replica(branch)), List.of()).id())
-        .isEqualTo("branch");
+    assertThat(infer(0, List.of(replica(branch), replica()))).isEqualTo("now");
+    assertThat(infer(0, List.of(replica(branch)))).isEqualTo("branch");
   }
 
   @Test
   void replicasWipedByAnEmptyMasterDoNotSetTheHistory() {
     ServerInfo straggler = replica("master_link_down_since_seconds:3");
     ServerInfo wiped = replica("master_replid:empty", "master_link_status:up", "no keys");
-    assertThat(Lineage.of(CURRENT, 4_000, List.of(straggler, wiped), List.of()).id())
-        .isEqualTo("now");
+    assertThat(infer(4_000, List.of(straggler, wiped))).isEqualTo("now");
   }
 
   @Test
@@ -141,8 +150,7 @@ class SelectionTest {
             "master_replid2:now",
             "second_repl_offset:601",
             "master_link_down_since_seconds:-1");
-    assertThat(Lineage.of(CURRENT, 1_000, List.of(demoted, replica()), List.of()).id())
-        .isEqualTo("now");
+    assertThat(infer(1_000, List.of(demoted, replica()))).isEqualTo("now");
   }
 
   @Test

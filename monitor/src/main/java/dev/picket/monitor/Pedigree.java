@@ -1,6 +1,7 @@
 package dev.picket.monitor;
 
 import dev.picket.resp.link.Address;
+import java.util.List;
 
 /**
  * What makes a server one of a group, whatever its address: the replication ids that the group's
@@ -32,6 +33,13 @@ public final class Pedigree {
     return history.id().isEmpty()
         || histories.contains(history.id())
         || histories.contains(history.previousId());
+  }
+
+  /** Whether the first is known, and was so before the second. */
+  public boolean knewBefore(History first, History second) {
+    List<String> ids = histories.list();
+    int index = ids.indexOf(first.id());
+    return index >= 0 && !ids.subList(0, index + 1).contains(second.id());
   }
 
   void add(History history) {
