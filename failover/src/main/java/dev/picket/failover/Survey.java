@@ -145,7 +145,14 @@ record Survey(Watch watch, DriverLinks links) {
     if (master != null && masterIsWell() && isCopied(master.history())) {
       return master.history();
     }
-    return inferHistory(attempt.history(), attempt.turn() == 0 ? 0 : Long.MAX_VALUE);
+    if (attempt.turn() == 0) {
+      return inferHistory(attempt.history(), 0);
+    }
+    // This sentinel may have seen a restart that the first driver missed.
+    History own = watch.history();
+    boolean ownIsLater =
+        own != null && watch.pedigree().knewBefore(attempt.history(), own) && isCopied(own);
+    return inferHistory(ownIsLater ? own : attempt.history(), Long.MAX_VALUE);
   }
 
   private boolean isCopied(History history) {

@@ -480,6 +480,27 @@ class HealingScenarioTest {
     awaitMaster(first, 5_000);
   }
 
+  @Test
+  void aSuccessorGoesByARestartThatTheFirstDriverMissed() {
+    start();
+    third.priority = 200;
+    first.stall();
+    replaceFirst();
+    world.run(1_000);
+    PicketNode driver = fleet.log.leader();
+    world.separate(driver, second, true);
+    second.crash();
+    second.start();
+    world.run(6_000);
+    second.crash();
+    while (third.upstream.port() != 0) {
+      world.run(1);
+    }
+    driver.crash();
+    first.resume();
+    awaitMaster(third, 5_000);
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"dead", "empty", "reloaded"})
   void aRestoredTemplateLosesToTheFleetsEpoch(String oldMaster) {
