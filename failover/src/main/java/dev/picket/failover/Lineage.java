@@ -61,6 +61,27 @@ final class Lineage {
     return history;
   }
 
+  /**
+   * The history that a master had before it lost its data. It may have been promoted anew since it
+   * was seen. A copy of what it came back with looks much the same, so a sequel counts only if it
+   * leaves out nothing that any replica holds of the history seen.
+   */
+  static History beforeRestart(
+      History seen, List<ServerInfo> replicas, @Nullable ServerInfo master) {
+    long furthest =
+        replicas.stream()
+            .mapToLong(info -> info.history().positionIn(seen).orElse(0))
+            .max()
+            .orElse(0);
+    return replicas.stream()
+        .filter(info -> !info.isMaster() && info.linkDownSeconds() >= 0)
+        .map(ServerInfo::history)
+        .filter(held -> held.descendsFrom(seen) && held.forkOffset() >= furthest)
+        .filter(held -> master == null || !held.id().equals(master.history().id()))
+        .max(Comparator.comparingLong(History::offset))
+        .orElse(seen);
+  }
+
   /** Whether a replica's history is the sequel, rather than a branch that the master never took. */
   private static boolean continues(ServerInfo replica, History history, List<ServerInfo> synced) {
     History branch = replica.history();

@@ -139,7 +139,7 @@ record Survey(Watch watch, DriverLinks links) {
       return master.history();
     }
     if (attempt.kind() == Attempt.Kind.MASTER_LOST_DATA || masterLostData()) {
-      return attempt.history();
+      return Lineage.beforeRestart(attempt.history(), replicaInfos(), master);
     }
     // It may have restarted since, and a frozen replica no longer shows that it heard it last.
     if (master != null && masterIsWell() && isCopied(master.history())) {

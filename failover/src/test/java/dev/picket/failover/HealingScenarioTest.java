@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.picket.monitor.Hello;
 import dev.picket.monitor.MasterSettings;
+import dev.picket.monitor.ServerInfo;
 import dev.picket.resp.link.Address;
 import java.util.List;
 import java.util.function.BooleanSupplier;
@@ -499,6 +500,28 @@ class HealingScenarioTest {
     driver.crash();
     first.resume();
     awaitMaster(third, 5_000);
+  }
+
+  @Test
+  void aMasterThatWasPromotedAnewUnseenAndThenLostItsDataIsReplacedByItsOwnReplica() {
+    build(1, 1, 0, settings -> {});
+    third.priority = 200;
+    fleet.start();
+    fleet.pickets.get(0).stall();
+    // What a switchover leaves behind if it is given up after the promotion.
+    first.follow(ServerInfo.NOWHERE);
+    world.run(10);
+    second.follow(null);
+    first.follow(null);
+    world.run(3_000);
+    first.disk = ModelServer.Disk.NOTHING;
+    first.fullSyncMillis = 5_000;
+    first.crash();
+    first.start();
+    Writes held = third.data;
+    fleet.pickets.get(0).resume();
+    replaceFirst();
+    assertThat(fleet.master().data.shared(held)).isEqualTo(held.count);
   }
 
   @ParameterizedTest
