@@ -524,6 +524,25 @@ class HealingScenarioTest {
     assertThat(fleet.master().data.shared(held)).isEqualTo(held.count);
   }
 
+  @Test
+  void aRestartedSentinelDoesNotFollowItsMasterToAStranger() {
+    build(1, 1, 0, settings -> {});
+    fleet.start();
+    PicketNode picket = fleet.pickets.get(0);
+    List.of(picket, second, third).forEach(Host::crash);
+    ModelServer stranger = mishaps.strangerAt(third);
+    mishaps.demote(first, third.address);
+    world.run(1_000);
+    for (ModelServer readLast : List.of(first, stranger)) {
+      world.healNetwork();
+      world.delay(picket, readLast, 100);
+      picket.crash();
+      picket.start();
+      world.run(5_000);
+    }
+    assertThat(fleet.events("+switch-master")).isEmpty();
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"dead", "empty", "reloaded"})
   void aRestoredTemplateLosesToTheFleetsEpoch(String oldMaster) {

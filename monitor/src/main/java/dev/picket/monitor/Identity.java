@@ -75,7 +75,9 @@ final class Identity {
     kinship = judge(info);
     if (!kinship.isStranger()) {
       reported = false;
-      wasOurs |= kinship == Kinship.MEMBER || (info.linkUp() && isAttached(info));
+      // The master shares its own history even when it has copied an outsider's.
+      wasOurs |=
+          kinship == Kinship.MEMBER || (!server.isMaster() && info.linkUp() && isAttached(info));
       if (kinship == Kinship.MEMBER && !server.isHidden() && !info.loading()) {
         learnFrom(info);
       }
