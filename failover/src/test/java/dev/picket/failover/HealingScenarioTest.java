@@ -543,6 +543,20 @@ class HealingScenarioTest {
     assertThat(fleet.events("+switch-master")).isEmpty();
   }
 
+  @Test
+  void aStrangerStaysOneAfterACopyOfItHasBecomeTheMaster() {
+    start();
+    second.crash();
+    third.crash();
+    ModelServer stranger = mishaps.strangerAt(third);
+    world.run(2_000);
+    mishaps.demote(first, third.address);
+    world.run(2_000);
+    first.follow(null);
+    world.run(30_000);
+    assertThat(stranger.isMaster()).isTrue();
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"dead", "empty", "reloaded"})
   void aRestoredTemplateLosesToTheFleetsEpoch(String oldMaster) {

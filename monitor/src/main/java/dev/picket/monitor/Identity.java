@@ -3,6 +3,7 @@ package dev.picket.monitor;
 import dev.picket.resp.link.Address;
 import java.util.HashSet;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -100,8 +101,20 @@ final class Identity {
             && watch.master().info() == null
             && watch.master().isDown();
     if ((info.isMaster() && server.isMaster()) || onlyWitness) {
-      pedigree.add(info.history());
+      if (!pedigree.includes(info.history()) && descendsFromStranger(info.history())) {
+        pedigree.addWithoutPast(info.history());
+      } else {
+        pedigree.add(info.history());
+      }
     }
+  }
+
+  /** One of ours may have copied a stranger before its promotion. That makes no member of it. */
+  private boolean descendsFromStranger(History history) {
+    return Stream.concat(watch.replicas().stream(), watch.leads().servers().stream())
+        .filter(other -> other.kinship().isStranger())
+        .map(Server::info)
+        .anyMatch(theirs -> theirs != null && history.descendsFrom(theirs.history()));
   }
 
   /** Judges any reading, also one that is newer than those reviewed. */

@@ -49,6 +49,11 @@ public final class Pedigree {
     }
   }
 
+  /** Leaves out the history that it came from. */
+  void addWithoutPast(History history) {
+    addId(history.id());
+  }
+
   private void addId(String id) {
     changed |= HostNames.isPlausible(id) && histories.add(id);
   }
