@@ -79,14 +79,27 @@ record Survey(Watch watch, DriverLinks links) {
     return link.equals(found) || links.master().equals(found) ? null : found;
   }
 
-  /** Whether the master has become a replica of this server, which carries its history on. */
+  /**
+   * Whether the master has become a replica of this server, which carries its history on or holds
+   * all that is left.
+   */
   boolean isHandedOverTo(Address address) {
     DriverLink source = sourceOf(links.master());
     ServerInfo info = source == null ? null : source.info();
     return source != null
         && info != null
         && source.address().equals(address)
-        && watch.pedigree().includes(info.history());
+        && (watch.pedigree().includes(info.history()) || nobodyHoldsOtherThan(info.history()));
+  }
+
+  private boolean nobodyHoldsOtherThan(History history) {
+    return links.replicas().stream()
+        .map(DriverLink::info)
+        .allMatch(
+            info ->
+                info != null
+                    && !info.loading()
+                    && (info.keys() == 0 || info.history().id().equals(history.id())));
   }
 
   boolean isHandedOver() {

@@ -557,6 +557,19 @@ class HealingScenarioTest {
     assertThat(stranger.isMaster()).isTrue();
   }
 
+  @Test
+  void aServerThatRestartedEmptyIsAdoptedOnceTheMasterHasCopiedItAndNoOtherDataIsLeft() {
+    world = new World(1);
+    fleet = new SimulatedFleet(world, 1, 3, 0, settings -> {}).start();
+    second = fleet.servers.get(1);
+    second.disk = ModelServer.Disk.NOTHING;
+    second.savedUpstream = null;
+    second.crash();
+    second.start();
+    new Mishaps(fleet).demote(fleet.master(), second.address);
+    awaitMaster(second, 40_000);
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"dead", "empty", "reloaded"})
   void aRestoredTemplateLosesToTheFleetsEpoch(String oldMaster) {
