@@ -83,6 +83,11 @@ final class Annals {
     if (carried != null && (before == null || !carried.equals(before.unfiled()))) {
       carried.stream().filter(HistoryFormat::isWhole).forEach(this::add);
     }
+    // This sentinel may have moved to a record that had no room for its unfinished failover.
+    Attempt left = before == null ? null : before.attempt();
+    if (left != null && left.isAnnounced() && !holds(record, left)) {
+      entryOf(left, true, false).ifPresent(this::add);
+    }
     if (before != null && isUnexplainedSwitch(before, record)) {
       add(hearsay(before, record));
     }
@@ -101,6 +106,14 @@ final class Annals {
     unreadable = read.isEmpty();
     filed = read.orElse(List.of());
     show(HistoryFormat.merged(filed, entries));
+  }
+
+  private static boolean holds(MasterRecord record, Attempt attempt) {
+    return isSame(record.attempt(), attempt) || isSame(record.last(), attempt);
+  }
+
+  private static boolean isSame(@Nullable Attempt one, Attempt other) {
+    return one != null && one.epoch() == other.epoch() && one.isAnnounced();
   }
 
   private boolean isUnexplainedSwitch(MasterRecord before, MasterRecord record) {

@@ -571,6 +571,36 @@ class HealingScenarioTest {
   }
 
   @ParameterizedTest
+  @ValueSource(longs = {1, 2, 3, 4, 5, 6})
+  void anUnfinishedPromotionIsToldThoughItsDriverMovesToANewerRecord(long seed) {
+    build(seed, 3, 0, settings -> {});
+    fleet.start();
+    PicketNode driver = fleet.pickets.get(0);
+    PicketNode other = fleet.pickets.get(1);
+    fleet.pickets.forEach(node -> node.supervisor.remove(node.watch()));
+    world.run(3_000);
+    driver.monitor(first.address);
+    world.run(1_000);
+    // The third cannot follow the new master, so the failover stays unfinished.
+    world.separate(second, third, true);
+    driver.requestFailover(FailoverRequest.Mode.PLAIN, second.address);
+    world.run(500);
+    driver.crash();
+    world.healNetwork();
+    other.monitor(second.address);
+    other.supervisor.monitor().raiseEpoch(1, other.watch());
+    world.run(3_000);
+    other.requestFailover(FailoverRequest.Mode.PLAIN, third.address);
+    world.run(1_000);
+    driver.start();
+    world.run(10_000);
+    assertThat(other.history())
+        .as(world::trace)
+        .extracting(FailoverEntry::to)
+        .containsExactly(third.address, second.address);
+  }
+
+  @ParameterizedTest
   @ValueSource(strings = {"dead", "empty", "reloaded"})
   void aRestoredTemplateLosesToTheFleetsEpoch(String oldMaster) {
     start();
