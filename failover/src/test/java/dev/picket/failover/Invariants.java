@@ -115,7 +115,7 @@ final class Invariants {
     askedByOperator.add(node);
   }
 
-  void proposed(String value) {
+  void proposed(PicketNode driver, String value) {
     Attempt attempt = value == null ? null : RecordFormat.read(value).orElseThrow().attempt();
     if (attempt == null || !attempt.kind().isAutomatic() || !proposedEpochs.add(attempt.epoch())) {
       return;
@@ -123,7 +123,8 @@ final class Invariants {
     long verdicts =
         sawDownAt.values().stream().filter(at -> world.now() - at <= VERDICT_AGE_MILLIS).count();
     world.require(verdicts >= quorum, () -> "a failover began on " + verdicts + " verdicts");
-    boolean mixed = sentinels.stream().anyMatch(StockNode.class::isInstance);
+    boolean mixed =
+        sentinels.stream().anyMatch(one -> one instanceof StockNode && !driver.hasForgotten(one));
     world.require(
         !mixed || wonEpochs.contains(attempt.epoch()), () -> "a failover began without the vote");
   }

@@ -204,7 +204,7 @@ final class ModelLog {
       if (target == null || !world.passes(node, target)) {
         return;
       }
-      invariants.proposed(isMasterKey(key) ? value : null);
+      invariants.proposed(node, isMasterKey(key) ? value : null);
       long delay = world.chance(0.005) ? world.random.nextInt(3_000) : 2 + world.random.nextInt(4);
       boolean outlivesLeader = world.chance(0.3);
       world.after(

@@ -132,6 +132,12 @@ final class PicketNode extends SentinelNode implements Output, Resolver {
     return replies.texts;
   }
 
+  /** Whether it has struck a silent peer off, and has not heard of it since. */
+  boolean hasForgotten(SentinelNode peer) {
+    return watch.peer(peer.id) == null
+        && events.stream().anyMatch(line -> line.startsWith("-sentinel sentinel " + peer.id));
+  }
+
   boolean isPaused() {
     return supervisor.pauseStatus(watch).isPresent();
   }
