@@ -75,17 +75,24 @@ final class Mishaps {
   }
 
   /**
-   * A forgotten server that has restarted may be unable to show whose it is, and needs a person.
+   * A forgotten server that has restarted, or has copied an outsider, may be unable to show whose
+   * it is, and needs a person.
    */
   void attachTheForgotten() {
     for (ModelServer server : fleet.servers) {
-      if (server.life() > 0
+      if ((server.life() > 0 || !hasKnownHistory(server))
           && !server.equals(fleet.master())
           && !fleet.events("-slave slave " + server.address).isEmpty()) {
         world.note(server, "IS ATTACHED by an operator");
         server.follow(fleet.master().address);
       }
     }
+  }
+
+  private boolean hasKnownHistory(ModelServer server) {
+    return fleet.pickets.stream()
+        .flatMap(node -> node.watch().leads().memory().histories().stream())
+        .anyMatch(server.ids()::contains);
   }
 
   private void lendAddressOf(ModelServer replica) {
