@@ -104,7 +104,10 @@ final class Turn {
   }
 
   private void proceed() {
-    if (attempt.isAnnounced()) {
+    if (attempt.isAnnounced() && !survey.masterIsWell()) {
+      // It may have been replaced outside this record. Corrections wait until a master is healthy.
+      complete(links.replicas().stream().map(DriverLink::address).toList());
+    } else if (attempt.isAnnounced()) {
       new Repointing(this).run();
     } else if (millisLeft() <= 0) {
       abort(EventType.ABORT_REPLICA_TIMEOUT, "it took longer than failover-timeout");

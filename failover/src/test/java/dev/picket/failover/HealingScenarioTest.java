@@ -601,6 +601,31 @@ class HealingScenarioTest {
   }
 
   @ParameterizedTest
+  @ValueSource(longs = {1, 2, 3})
+  void aDriverThatReturnsToItsRepointingLeavesTheMasterThatStockHasChosenSince(long seed) {
+    build(seed, 1, 2, settings -> settings.quorum = 1);
+    fleet.start();
+    PicketNode driver = fleet.pickets.get(0);
+    world.separate(second, third, true);
+    driver.requestFailover(FailoverRequest.Mode.PLAIN, second.address);
+    world.run(3_000);
+    driver.crash();
+    second.crash();
+    // This one notices later, so that the vote is not split.
+    fleet.sentinels.get(2).crash();
+    world.run(1_000);
+    fleet.sentinels.get(2).start();
+    await(10_000, () -> first.isMaster() || third.isMaster());
+    ModelServer chosen = first.isMaster() ? first : third;
+    await(15_000, () -> fleet.master().equals(chosen));
+    driver.events.clear();
+    driver.start();
+    world.run(2_000);
+    assertThat(chosen.isMaster()).as(world::trace).isTrue();
+    assertThat(driver.events).noneMatch(line -> line.startsWith("+convert-to-slave"));
+  }
+
+  @ParameterizedTest
   @ValueSource(strings = {"dead", "empty", "reloaded"})
   void aRestoredTemplateLosesToTheFleetsEpoch(String oldMaster) {
     start();
