@@ -1,5 +1,6 @@
 package dev.picket.failover;
 
+import dev.picket.monitor.ServerInfo;
 import dev.picket.resp.link.Address;
 import java.util.List;
 
@@ -74,19 +75,32 @@ final class Mishaps {
     master.follow(upstream);
   }
 
-  /**
-   * A forgotten server that has restarted, or has copied an outsider, may be unable to show whose
-   * it is, and needs a person.
-   */
-  void attachTheForgotten() {
+  /** Does what docs/operations.md leaves to a person. */
+  void attachTheLost() {
     for (ModelServer server : fleet.servers) {
-      if ((server.life() > 0 || !hasKnownHistory(server))
-          && !server.equals(fleet.master())
-          && !fleet.events("-slave slave " + server.address).isEmpty()) {
+      if (!server.equals(fleet.master())
+          && (isForgottenAndUnproven(server)
+              || wasDownThroughResets(server)
+              || (server.holdsStrangersData && !hasKnownHistory(server)))) {
         world.note(server, "IS ATTACHED by an operator");
         server.follow(fleet.master().address);
       }
     }
+  }
+
+  /** One that has restarted, or has copied an outsider, may be unable to show whose it is. */
+  private boolean isForgottenAndUnproven(ModelServer server) {
+    return (server.life() > 0 || !hasKnownHistory(server))
+        && !fleet.events("-slave slave " + server.address).isEmpty();
+  }
+
+  /** A reset drops the dead for good, and the next master does not list them when they return. */
+  private boolean wasDownThroughResets(ModelServer server) {
+    return server.life() > 0
+        && !ServerInfo.NOWHERE.equals(server.upstream)
+        && !fleet.events("+reset-master").isEmpty()
+        && fleet.pickets.stream()
+            .allMatch(node -> node.watch().listedOrHidden(server.address) == null);
   }
 
   private boolean hasKnownHistory(ModelServer server) {

@@ -36,6 +36,9 @@ final class ModelServer extends Host {
   /** It belongs to another deployment, so no Picket may change it or say hello on it. */
   boolean isStranger;
 
+  /** Its last full copy came from a stranger, directly or not. */
+  boolean holdsStrangersData;
+
   /** A stranger has its address, so it cannot start. */
   boolean displaced;
 
@@ -241,6 +244,7 @@ final class ModelServer extends Host {
     if (!partial) {
       world.note(this, "copies " + master + ": " + data.count + " -> " + state.data().count);
       fullSyncs++;
+      holdsStrangersData = master.isStranger || master.holdsStrangersData;
       previousId = NO_ID;
       secondOffset = -1;
       snapshot = state;

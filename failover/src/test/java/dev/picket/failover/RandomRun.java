@@ -81,7 +81,7 @@ final class RandomRun {
     healed = true;
     world.note("all", "HEALED");
     fleet.heal();
-    world.after(CONVERGENCE_MILLIS / 2, mishaps::attachTheForgotten);
+    world.after(CONVERGENCE_MILLIS / 2, mishaps::attachTheLost);
     boolean settled = world.runUntil(() -> fleet.isConverged() || isHolding(), CONVERGENCE_MILLIS);
     world.require(settled, () -> "no convergence after the healing");
     fleet.invariants.history.checkAtTheEnd(fleet);
