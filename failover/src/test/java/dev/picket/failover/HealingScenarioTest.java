@@ -625,6 +625,21 @@ class HealingScenarioTest {
     assertThat(driver.events).noneMatch(line -> line.startsWith("+convert-to-slave"));
   }
 
+  @Test
+  void aReplicaThatIsFirstSeenFrozenDoesNotInheritTheVerdictOnAStrangerBeforeIt() {
+    start();
+    third.disk = ModelServer.Disk.NOTHING;
+    third.crash();
+    ModelServer stranger = mishaps.strangerAt(third);
+    world.run(2_000);
+    stranger.crash();
+    world.alias(third.address, third);
+    third.displaced = false;
+    third.start();
+    third.follow(ServerInfo.NOWHERE);
+    awaitMaster(first, 30_000);
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"dead", "empty", "reloaded"})
   void aRestoredTemplateLosesToTheFleetsEpoch(String oldMaster) {

@@ -70,6 +70,7 @@ final class Identity {
       runId = info.runId();
       firstSeenAt = watch.monitor().awake().now();
       unknownWatchers.clear();
+      kinship = Kinship.UNPROVEN;
       claimed = false;
       reported = false;
     }
