@@ -27,7 +27,6 @@ final class Annals {
 
   private final Watch watch;
   private final Standing standing;
-  private final Consumer<FailoverEntry> onEntry;
   private String key = "";
   private SharedLog.@Nullable Versioned stored;
   private boolean unreadable;
@@ -37,10 +36,9 @@ final class Annals {
   private long unfiledSince;
   private long notBefore;
 
-  Annals(Watch watch, Standing standing, Consumer<FailoverEntry> onEntry) {
+  Annals(Watch watch, Standing standing) {
     this.watch = watch;
     this.standing = standing;
-    this.onEntry = onEntry;
   }
 
   /** Newest first, with those that are not in the log yet. */
@@ -155,14 +153,9 @@ final class Annals {
   }
 
   private void show(List<FailoverEntry> next) {
-    Set<String> known = new HashSet<>();
-    entries.forEach(entry -> known.add(entry.id()));
-    List<FailoverEntry> news = new ArrayList<>();
-    next.stream().filter(entry -> !known.contains(entry.id())).forEach(entry -> news.add(0, entry));
     // The very list, so that the check at every tick costs nothing while all is filed.
     entries = next.equals(filed) ? filed : next;
     unfiledSince = watch.context().now();
-    news.forEach(onEntry);
   }
 
   private void file() {

@@ -58,8 +58,7 @@ final class Steward {
       Records records,
       Rush rush,
       RandomGenerator random,
-      Consumer<CrashPoint> crashPoints,
-      Consumer<FailoverEntry> onEntry) {
+      Consumer<CrashPoint> crashPoints) {
     this.watch = watch;
     this.random = random;
     this.records = records;
@@ -67,7 +66,7 @@ final class Steward {
     this.monitoredAtEpoch = saved.monitoredAtEpoch();
     this.log = new LogJournal(watch, records, random, monitoredAtEpoch);
     this.standing = new Standing(watch, records, log);
-    this.annals = new Annals(watch, standing, onEntry);
+    this.annals = new Annals(watch, standing);
     log.carry(annals::unfiledPromotions);
     this.pausing = new Pausing(watch, standing, random);
     this.local = new LocalJournal(watch, annals::endedWithoutMajority);

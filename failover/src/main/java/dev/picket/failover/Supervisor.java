@@ -35,7 +35,6 @@ public final class Supervisor {
   private final RandomGenerator random;
   private final Consumer<CrashPoint> crashPoints;
   private final Map<String, Steward> stewards = new LinkedHashMap<>();
-  private final List<BiConsumer<Watch, FailoverEntry>> historyListeners = new ArrayList<>();
   private boolean running;
 
   /** The crash points are reported as a failover passes them. */
@@ -151,8 +150,7 @@ public final class Supervisor {
             records,
             rush,
             random,
-            crashPoints,
-            entry -> historyListeners.forEach(listener -> listener.accept(watch, entry)));
+            crashPoints);
     stewards.put(saved.name(), steward);
     watch.onChange(steward::review);
     return watch;
@@ -218,11 +216,6 @@ public final class Supervisor {
   /** The failover that has not ended, whoever drives it. */
   public Optional<FailoverEntry> underWay(Watch watch) {
     return steward(watch).underWay();
-  }
-
-  /** Adds a listener for entries that are new to this process: after a start, old ones too. */
-  public void onHistory(BiConsumer<Watch, FailoverEntry> listener) {
-    historyListeners.add(listener);
   }
 
   /** What to save, beside {@link Monitor#currentEpoch}. The settings in it are the live ones. */
