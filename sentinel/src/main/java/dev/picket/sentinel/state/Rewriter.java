@@ -78,10 +78,10 @@ final class Rewriter {
           old.saysTheSameAs(replacement.statement())
               && parsed.marked() == isMarked(replacement)
               && parsed.comment().isEmpty();
-      out.add(holds ? line.text() : text(replacement));
-      if (holds && old != replacement.statement()) {
-        // The next save will probably want this very object, and comparing it costs nothing.
-        parsedThisTime.put(line.text(), new Parsed(replacement.statement(), parsed.marked(), ""));
+      if (holds && old == replacement.statement()) {
+        out.add(line.text());
+      } else {
+        put(holds ? line.text() : text(replacement), replacement);
       }
     }
     if (!parsed.comment().isEmpty()) {
@@ -89,20 +89,25 @@ final class Rewriter {
     }
   }
 
+  /** The next save will probably want this very statement, and then need not parse the line. */
+  private void put(String text, Wanted meaning) {
+    out.add(text);
+    parsedThisTime.put(text, new Parsed(meaning.statement(), isMarked(meaning), ""));
+  }
+
   private static boolean isUnset(Wanted one) {
     return one.isDefault() && one.statement().value().isEmpty();
   }
 
   private void appendTheRest() {
-    List<String> rest =
-        unplaced.values().stream().filter(one -> !one.isDefault()).map(Rewriter::text).toList();
+    List<Wanted> rest = unplaced.values().stream().filter(one -> !one.isDefault()).toList();
     if (!rest.isEmpty() && !out.contains(SIGNATURE)) {
       if (!out.isEmpty() && !out.get(out.size() - 1).isEmpty()) {
         out.add("");
       }
       out.add(SIGNATURE);
     }
-    out.addAll(rest);
+    rest.forEach(one -> put(text(one), one));
   }
 
   private static boolean isMarked(Wanted one) {
