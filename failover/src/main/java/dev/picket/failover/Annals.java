@@ -4,13 +4,9 @@ import static dev.picket.failover.FailoverEntry.NEVER;
 
 import dev.picket.election.SharedLog;
 import dev.picket.monitor.Watch;
-import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**

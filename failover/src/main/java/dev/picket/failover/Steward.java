@@ -339,6 +339,11 @@ final class Steward {
     return Annals.entryOf(journal.attempt(), false, journal.equals(local));
   }
 
+  /** Whether whatever this master needs is first another sentinel's business. */
+  boolean standsBack() {
+    return !driver.isBusy() && standing.canCommit() && standing.waitMillis("") > 0;
+  }
+
   FailoverStatus status() {
     return driver.status();
   }

@@ -17,7 +17,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 
@@ -55,6 +54,7 @@ public final class Supervisor {
   /** Starts watching the saved masters, with a {@code +monitor} event for each. */
   public void start(List<SavedMaster> masters) {
     running = true;
+    monitor.askWhoActsFirst(watch -> steward(watch).standsBack());
     masters.forEach(master -> emitMonitor(watch(master)));
     records.follow(
         name -> {
@@ -143,14 +143,7 @@ public final class Supervisor {
             saved.replicas(),
             saved.peers(),
             saved.memory());
-    Steward steward =
-        new Steward(
-            watch,
-            saved,
-            records,
-            rush,
-            random,
-            crashPoints);
+    Steward steward = new Steward(watch, saved, records, rush, random, crashPoints);
     stewards.put(saved.name(), steward);
     watch.onChange(steward::review);
     return watch;

@@ -21,7 +21,6 @@ public final class CommandLink {
 
     long pingPeriodMillis();
 
-    /** Asked once for each lost link or failed dial, before {@link #closed}. */
     long shortestRetryMillis(boolean refused);
 
     long longestRetryMillis();
@@ -34,6 +33,8 @@ public final class CommandLink {
     void opened();
 
     void closed(String cause);
+
+    default void beganToRefuse() {}
 
     void pinged(Reply reply);
   }
@@ -223,6 +224,9 @@ public final class CommandLink {
 
     @Override
     public void closed(String cause, boolean wasRefused) {
+      if (wasRefused && !refused) {
+        owner.beganToRefuse();
+      }
       refused = wasRefused;
       lost(cause);
     }

@@ -44,6 +44,7 @@ public final class HostNames {
   }
 
   public boolean same(Address one, Address other) {
+    // Every review asks this several times, and plain equality is by far the cheapest answer.
     return one.port() == other.port()
         && (one.host().equals(other.host())
             || one.host().equalsIgnoreCase(other.host())

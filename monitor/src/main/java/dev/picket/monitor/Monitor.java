@@ -7,6 +7,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Everything that this sentinel sees, driven by one timer. On the event loop only. */
@@ -22,6 +23,7 @@ public final class Monitor {
   private final PeerDirectory peers = new PeerDirectory(this);
   private final Map<String, Watch> watches = new LinkedHashMap<>();
   private Consumer<Address> onNamesake = address -> {};
+  private Predicate<Watch> anotherActsFirst = watch -> false;
   private long currentEpoch;
   private long tiltedAt = NOT_TILTED;
   private long tiltCount;
@@ -130,6 +132,16 @@ public final class Monitor {
   /** Whether many masters have just failed together, so that bookkeeping should wait. */
   public boolean isRushed() {
     return pace.isRushed();
+  }
+
+  /** Sets what tells whether another sentinel is first in line to act on a master. */
+  public void askWhoActsFirst(Predicate<Watch> another) {
+    anotherActsFirst = another;
+  }
+
+  /** In a rush, only the sentinel that would act on a dead server's return looks out for it. */
+  boolean isLeftToAnother(Watch watch) {
+    return isRushed() && anotherActsFirst.test(watch);
   }
 
   /** How long TILT has lasted; -1 outside it. */

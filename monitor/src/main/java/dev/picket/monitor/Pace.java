@@ -14,21 +14,25 @@ final class Pace {
   static final long LONGEST_TICK_MILLIS = 250;
 
   static final long BUSY_TICK_MILLIS = 100;
+  static final long LONGEST_REDIAL_MILLIS = 1_000;
 
   private static final long SHORTEST_TICK_MILLIS = 5;
   private static final int RUSH_MASTERS = 8;
+
+  /** All that has waited would otherwise fall on the last failovers, and on their clients. */
+  private static final int TICKS_AFTER_RUSH = 2;
+
   private static final int SMALL_FLEET = 30;
   private static final int MASTER_PINGS_A_SECOND = 500;
   private static final int REPLICA_ROUNDS_A_SECOND = 125;
   private static final int EXTRA_INFO_ROUNDS_A_SECOND = 50;
   private static final int REDIALS_A_SECOND = 400;
-  private static final long LONGEST_REDIAL_MILLIS = 1_000;
 
   private final Timings timings;
   private int masters;
   private int refusingServers;
   private int refusingServersNotDown;
-  private int mastersJustDown;
+  private int ticksOfRushLeft;
 
   Pace(Timings timings) {
     this.timings = timings;
@@ -46,13 +50,15 @@ final class Pace {
     refusingServersNotDown += down ? 0 : 1;
   }
 
+  /** To be called at every tick. */
   void setMastersJustDown(int count) {
-    mastersJustDown = count;
+    ticksOfRushLeft =
+        count >= RUSH_MASTERS ? 1 + TICKS_AFTER_RUSH : Math.max(0, ticksOfRushLeft - 1);
   }
 
   /** Whether so many masters wait for their failovers that whatever can wait should. */
   boolean isRushed() {
-    return mastersJustDown >= RUSH_MASTERS;
+    return ticksOfRushLeft > 0;
   }
 
   /** Whether a hello that replication brings to a replica anyway is not sent there as well. */

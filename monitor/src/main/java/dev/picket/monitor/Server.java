@@ -333,12 +333,16 @@ public final class Server extends Instance {
     /** A failover kills the replicas' links, and reopening them at once would only slow it down. */
     @Override
     public long shortestRetryMillis(boolean refused) {
-      Pace pace = watch.monitor().pace;
-      if (refused && !link.isRefused()) {
-        pace.countRefusing(isDown());
+      if (refused && isDown() && watch.monitor().isLeftToAnother(watch)) {
+        return Pace.LONGEST_REDIAL_MILLIS;
       }
       long own = isMaster() ? 0 : Math.min(replicaRetryMillis(), pingPeriodMillis());
-      return pace.redialMillis(own, refused, isDown(), watch.settings());
+      return watch.monitor().pace.redialMillis(own, refused, isDown(), watch.settings());
+    }
+
+    @Override
+    public void beganToRefuse() {
+      watch.monitor().pace.countRefusing(isDown());
     }
 
     @Override

@@ -7,6 +7,9 @@ final class Verdict {
   private static final long NEVER = -1;
   private static final long REFUSED_POLL_MILLIS = 20;
 
+  /** More than a tick, since the next may be late. */
+  private static final long DEADLINE_HORIZON_MILLIS = 2 * Pace.LONGEST_TICK_MILLIS;
+
   /** How many times down-after a group may be without any master. */
   private static final int LEADERLESS_FACTOR = 3;
 
@@ -117,7 +120,7 @@ final class Verdict {
   private void wakeAtDeadline(Server master) {
     long silence = master.link().silenceMillis();
     long left = watch.settings().downAfterMillis + 1 - silence;
-    if (!deadlineSet && silence > 0 && left > 0 && left <= Pace.LONGEST_TICK_MILLIS) {
+    if (!deadlineSet && silence > 0 && left > 0 && left <= DEADLINE_HORIZON_MILLIS) {
       deadlineSet = true;
       context
           .loop()

@@ -2,6 +2,8 @@ package dev.picket.monitor;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.ArrayList;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -64,6 +66,16 @@ class PaceTest {
   void ticksAreRareOnlyInACalmOrARush(long downAfter, boolean calm, int justDown, long millis) {
     pace.setMastersJustDown(justDown);
     assertThat(pace.tickMillis(downAfter(downAfter), () -> calm)).isEqualTo(millis);
+  }
+
+  @Test
+  void aRushOutlastsItsCauseByTwoTicks() {
+    List<Boolean> rushed = new ArrayList<>();
+    for (int justDown : new int[] {7, 8, 7, 0, 0}) {
+      pace.setMastersJustDown(justDown);
+      rushed.add(pace.isRushed());
+    }
+    assertThat(rushed).containsExactly(false, true, true, true, false);
   }
 
   private MasterSettings downAfter(long millis) {
