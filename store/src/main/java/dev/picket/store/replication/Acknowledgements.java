@@ -113,7 +113,8 @@ final class Acknowledgements {
   /** One that announces no port could be counted twice, and can never be promoted. */
   private int distinctReplicasAt(long offset) {
     return replication.replicas.count(
-        link -> link.acknowledged() >= offset && link.address.port() != 0, ReplicaLink::hasAddressOf);
+        link -> link.acknowledged() >= offset && link.address.port() != 0,
+        ReplicaLink::hasAddressOf);
   }
 
   /** Whether a write has waited so long that no more should join it. */

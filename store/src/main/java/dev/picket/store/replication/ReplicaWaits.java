@@ -37,7 +37,8 @@ final class ReplicaWaits {
   }
 
   private int replicasAt(long offset) {
-    return replication.replicas.count(link -> link.acknowledged() >= offset, ReplicaLink::seemsToReplace);
+    return replication.replicas.count(
+        link -> link.acknowledged() >= offset, ReplicaLink::seemsToReplace);
   }
 
   void awaitAll(long timeoutMillis, Runnable then) {

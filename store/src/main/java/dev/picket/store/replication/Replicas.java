@@ -1,11 +1,11 @@
 package dev.picket.store.replication;
 
-import java.util.function.BiPredicate;
 import dev.picket.resp.log.Level;
 import dev.picket.resp.net.VertxLoop;
 import dev.picket.resp.server.Client;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.BiPredicate;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -83,7 +83,9 @@ final class Replicas {
 
   /** How many count for {@code min-replicas-to-write}. */
   int good() {
-    return count(link -> link.isOnline() && link.lagSeconds() <= settings.maxLagSeconds.get(), ReplicaLink::seemsToReplace);
+    return count(
+        link -> link.isOnline() && link.lagSeconds() <= settings.maxLagSeconds.get(),
+        ReplicaLink::seemsToReplace);
   }
 
   /** A replica that has connected again may still have its old link, which must not count too. */

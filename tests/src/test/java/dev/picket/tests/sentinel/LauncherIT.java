@@ -83,7 +83,9 @@ class LauncherIT {
     assertThat(finish(launch(), 0).output()).contains("<-XX:+UseSerialGC>");
     ProcessBuilder builder = launch();
     builder.environment().put("PICKET_JAVA_OPTS", "-XX:+UseG1GC");
-    assertThat(finish(builder, 0).output()).containsOnlyOnce("<-XX:+UseG1GC>").doesNotContain("UseSerialGC");
+    assertThat(finish(builder, 0).output())
+        .containsOnlyOnce("<-XX:+UseG1GC>")
+        .doesNotContain("UseSerialGC");
   }
 
   @Test
