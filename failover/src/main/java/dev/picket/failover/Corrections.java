@@ -74,7 +74,7 @@ final class Corrections {
   }
 
   private boolean isDue(Server replica, ServerInfo info, MasterRecord record) {
-    if (record.owed().stream().anyMatch(owed -> replica.equals(watch.server(owed)))) {
+    if (record.owed().stream().anyMatch(owed -> replica.equals(watch.server(owed))) && standing.isAbreast()) {
       return true;
     }
     long wait = Limits.hello(watch);

@@ -302,7 +302,7 @@ final class Driver {
               || found.lastEpoch() > found.configEpoch()
               || journal.equals(local);
       turn = new Turn(watch, journal, links, attempt, deadline, crashPoints, this::turnEnded);
-      turn.run(contested);
+      turn.run(contested, standing.isAbreast());
     }
 
     private void turnEnded(Turn.Ending ending) {

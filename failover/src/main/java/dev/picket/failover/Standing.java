@@ -33,6 +33,16 @@ record Standing(Watch watch, Records records, LogJournal log) {
         && voters.containsAll(record.watchers());
   }
 
+  /**
+   * Whether a failover outside the log would be known here by now. After a restart or a cut it is
+   * not, until most watchers have said hello again.
+   */
+  boolean isAbreast() {
+    long since = watch.context().now() - watch.context().timings().publishPeriod * 3 / 2;
+    long heard = watch.peers().stream().filter(peer -> peer.saidHelloSince(Math.max(1, since))).count();
+    return 1 + heard >= watch.majority() || logSuffices();
+  }
+
   /** Whether a stock vote alone may authorise a failover. */
   boolean voteSuffices() {
     return records.isLongLeaderless() && !watchersAreTheGroup();

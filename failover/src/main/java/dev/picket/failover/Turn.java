@@ -50,6 +50,7 @@ final class Turn {
   private long reportedAt;
   private boolean committing;
   private boolean paused;
+  private boolean leftToCorrections;
 
   /** Once the announcement is proposed it may be committed, so nothing may be undone. */
   private boolean pastReturn;
@@ -81,8 +82,9 @@ final class Turn {
    * Starts the work.
    *
    * @param contested whether an earlier driver's commands may still be on their way
+   * @param abreast whether a later failover outside the log would be known
    */
-  void run(boolean contested) {
+  void run(boolean contested, boolean abreast) {
     if (attempt.turn() == 0) {
       emit(EventType.ELECTED_LEADER);
       reach(CrashPoint.AFTER_ELECTION);
@@ -90,7 +92,7 @@ final class Turn {
     }
     // A planned switchover disturbs no client before it has to.
     if (attempt.kind() == Attempt.Kind.SWITCHOVER && !contested) {
-      proceed();
+      proceed(abreast);
       return;
     }
     for (DriverLink link : links.all()) {
@@ -100,12 +102,13 @@ final class Turn {
       }
       link.read();
     }
-    afterReplies(links.all(), this::proceed);
+    afterReplies(links.all(), () -> proceed(abreast));
   }
 
-  private void proceed() {
-    if (attempt.isAnnounced() && !survey.masterIsWell()) {
-      // It may have been replaced outside this record. Corrections wait until a master is healthy.
+  private void proceed(boolean abreast) {
+    if (attempt.isAnnounced() && !(abreast && survey.masterIsWell())) {
+      // It may have been replaced outside this record. Corrections wait until that is clear.
+      leftToCorrections = true;
       complete(links.replicas().stream().map(DriverLink::address).toList());
     } else if (attempt.isAnnounced()) {
       new Repointing(this).run();
@@ -337,6 +340,6 @@ final class Turn {
   /** The replica that should be master in place of the one that was promoted, if any. */
   @Nullable Address favouriteLeftWaiting() {
     Address favourite = attempt.favourite();
-    return favourite == null || watch.isMaster(favourite) ? null : favourite;
+    return favourite == null || leftToCorrections || watch.isMaster(favourite) ? null : favourite;
   }
 }

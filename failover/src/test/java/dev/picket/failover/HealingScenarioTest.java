@@ -603,6 +603,11 @@ class HealingScenarioTest {
   @ParameterizedTest
   @ValueSource(longs = {1, 2, 3})
   void aDriverThatReturnsToItsRepointingLeavesTheMasterThatStockHasChosenSince(long seed) {
+    returnToRepointing(seed, false);
+    returnToRepointing(seed, true);
+  }
+
+  private void returnToRepointing(long seed, boolean withItsTarget) {
     build(seed, 1, 2, settings -> settings.quorum = 1);
     fleet.start();
     PicketNode driver = fleet.pickets.get(0);
@@ -619,10 +624,13 @@ class HealingScenarioTest {
     ModelServer chosen = first.isMaster() ? first : third;
     await(15_000, () -> fleet.master().equals(chosen));
     driver.events.clear();
+    if (withItsTarget) {
+      second.start();
+    }
     driver.start();
     world.run(2_000);
     assertThat(chosen.isMaster()).as(world::trace).isTrue();
-    assertThat(driver.events).noneMatch(line -> line.startsWith("+convert-to-slave"));
+    assertThat(driver.events).noneMatch(line -> line.startsWith("+convert-to-slave slave " + chosen.address));
   }
 
   @Test
