@@ -74,7 +74,8 @@ final class Corrections {
   }
 
   private boolean isDue(Server replica, ServerInfo info, MasterRecord record) {
-    if (record.owed().stream().anyMatch(owed -> replica.equals(watch.server(owed))) && standing.isAbreast()) {
+    if (record.owed().stream().anyMatch(owed -> replica.equals(watch.server(owed)))
+        && standing.isAbreast()) {
       return true;
     }
     long wait = Limits.hello(watch);

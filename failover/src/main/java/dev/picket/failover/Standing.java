@@ -39,7 +39,8 @@ record Standing(Watch watch, Records records, LogJournal log) {
    */
   boolean isAbreast() {
     long since = watch.context().now() - watch.context().timings().publishPeriod * 3 / 2;
-    long heard = watch.peers().stream().filter(peer -> peer.saidHelloSince(Math.max(1, since))).count();
+    long heard =
+        watch.peers().stream().filter(peer -> peer.saidHelloSince(Math.max(1, since))).count();
     return 1 + heard >= watch.majority() || logSuffices();
   }
 

@@ -630,7 +630,8 @@ class HealingScenarioTest {
     driver.start();
     world.run(2_000);
     assertThat(chosen.isMaster()).as(world::trace).isTrue();
-    assertThat(driver.events).noneMatch(line -> line.startsWith("+convert-to-slave slave " + chosen.address));
+    assertThat(driver.events)
+        .noneMatch(line -> line.startsWith("+convert-to-slave slave " + chosen.address));
   }
 
   @Test

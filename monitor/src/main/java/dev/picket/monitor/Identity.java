@@ -168,7 +168,11 @@ final class Identity {
       return mayLeadReturnedReplica(info) ? Kinship.UNDECIDED : Kinship.OTHER_REPLICAS;
     }
     if (info.isFrozen()) {
-      return isReviewed(info) && kinship.isStranger() ? kinship : Kinship.UNPROVEN;
+      if (isReviewed(info) && kinship.isStranger()) {
+        return kinship;
+      }
+      // Another deployment's Picket may have frozen it.
+      return info.keys() == 0 || hasListened(info) ? Kinship.UNPROVEN : Kinship.UNDECIDED;
     }
     if (info.keys() == 0 && !info.loading()) {
       return Kinship.UNPROVEN;
