@@ -164,8 +164,17 @@ record Survey(Watch watch, DriverLinks links) {
     // This sentinel may have seen a restart that the first driver missed.
     History own = watch.history();
     boolean ownIsLater =
-        own != null && watch.pedigree().knewBefore(attempt.history(), own) && isCopied(own);
+        own != null && watch.pedigree().knewBefore(attempt.history(), own) && isCopied(own) && mostKeysOn(own) >= mostKeysOn(attempt.history()) / 2;
     return inferHistory(ownIsLater ? own : attempt.history(), Long.MAX_VALUE);
+  }
+
+  /** A restart that kept the data leaves most keys in place. */
+  private long mostKeysOn(History history) {
+    return replicaInfos().stream()
+        .filter(info -> info.history().positionIn(history).isPresent())
+        .mapToLong(ServerInfo::keys)
+        .max()
+        .orElse(0);
   }
 
   private boolean isCopied(History history) {
