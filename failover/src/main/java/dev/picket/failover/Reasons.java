@@ -1,5 +1,6 @@
 package dev.picket.failover;
 
+import org.jspecify.annotations.Nullable;
 import dev.picket.failover.FailoverEntry.Loss;
 import dev.picket.failover.FailoverEntry.Replica;
 import dev.picket.monitor.History;
@@ -15,14 +16,14 @@ record Reasons(List<Replica> replicas, Loss loss) {
   /**
    * Explains a choice.
    *
-   * @param keepsEveryWrite whether the promotion is made only with the master's final offset
+   * @param evident the loss, unless it is to be judged from the replicas
    */
   static Reasons of(
-      DriverLinks links, Selection selection, Selection.Candidate chosen, boolean keepsEveryWrite) {
+      DriverLinks links, Selection selection, Selection.Candidate chosen, @Nullable Loss evident) {
     List<Attempt.PassedOver> passedOver = selection.passedOverFor(chosen);
     List<Replica> replicas = new ArrayList<>(List.of(winner(selection, chosen)));
     replicas.addAll(describe(links, selection, passedOver));
-    Loss loss = keepsEveryWrite ? Loss.NONE : loss(links, chosen, passedOver);
+    Loss loss = evident != null ? evident : loss(links, chosen, passedOver);
     return new Reasons(List.copyOf(replicas), loss);
   }
 

@@ -138,17 +138,24 @@ final class Turn {
 
   /** Commits the choice. From then on the target may be promoted, and no other in this epoch. */
   void choose(Selection selection, Selection.Candidate chosen, Address favourite, Runnable then) {
-    boolean keepsEveryWrite =
-        survey.masterIsFrozen()
-            || survey.isHandedOverTo(chosen.address())
-            || (attempt.kind() == Attempt.Kind.SWITCHOVER && survey.masterIsWell());
-    Reasons reasons = Reasons.of(links, selection, chosen, keepsEveryWrite);
+    Reasons reasons = Reasons.of(links, selection, chosen, evidentLoss(chosen));
     commit(
         attempt
             .promoting(chosen.address(), favourite, selection.passedOverFor(chosen))
             .telling(story().chosen(elapsedMillis(), reasons)),
         record -> record,
         then);
+  }
+
+  /** The loss where the master's own state tells it, and not the replicas' offsets. */
+  private FailoverEntry.@Nullable Loss evidentLoss(Selection.Candidate chosen) {
+    if (survey.isHandedOverTo(chosen.address())) {
+      boolean carriesOn = watch.pedigree().includes(chosen.info().history());
+      return carriesOn ? FailoverEntry.Loss.NONE : FailoverEntry.Loss.UNKNOWN;
+    }
+    boolean hasFinalOffset =
+        survey.masterIsFrozen() || (attempt.kind() == Attempt.Kind.SWITCHOVER && survey.masterIsWell());
+    return hasFinalOffset ? FailoverEntry.Loss.NONE : null;
   }
 
   /** Promotes the chosen replica, and announces it once the server has confirmed. */

@@ -568,6 +568,8 @@ class HealingScenarioTest {
     second.start();
     new Mishaps(fleet).demote(fleet.master(), second.address);
     awaitMaster(second, 40_000);
+    world.run(1_000);
+    assertThat(fleet.pickets.get(0).history().get(0).loss()).isEqualTo(FailoverEntry.Loss.UNKNOWN);
   }
 
   @ParameterizedTest
