@@ -1,5 +1,6 @@
 package dev.picket.resp.net;
 
+import java.net.StandardSocketOptions;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelOutboundBuffer;
@@ -41,6 +42,7 @@ public final class LeanSocket extends NioSocketChannel {
     SocketChannel socket = SocketChannel.open();
     try {
       socket.configureBlocking(false);
+      socket.setOption(StandardSocketOptions.TCP_NODELAY, true);
       if (source != null) {
         socket.bind(source);
       }

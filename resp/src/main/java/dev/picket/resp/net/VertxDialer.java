@@ -150,7 +150,7 @@ public final class VertxDialer implements Dialer {
     private void connect(InetSocketAddress target) throws IOException {
       LeanSocket socket = LeanSocket.dial(loop, target, source);
       channel = socket;
-      socket.config().setTcpNoDelay(true).setConnectTimeoutMillis(0).setAllocator(loop.allocator());
+      socket.config().setConnectTimeoutMillis(0).setAllocator(loop.allocator());
       socket.pipeline().addLast(this);
       long startMillis = loop.nowMillis();
       socket
