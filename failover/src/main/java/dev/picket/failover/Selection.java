@@ -1,5 +1,6 @@
 package dev.picket.failover;
 
+import dev.picket.monitor.MasterSettings;
 import dev.picket.monitor.History;
 import dev.picket.monitor.ServerInfo;
 import dev.picket.resp.link.Address;
@@ -18,8 +19,6 @@ import org.jspecify.annotations.Nullable;
 record Selection(List<Candidate> ranked, List<Attempt.PassedOver> ineligible) {
   /** A server reports its link's down time in whole seconds. */
   private static final long ROUNDING_MILLIS = 1_000;
-
-  private static final int CUT_OFF_FACTOR = 10;
 
   private static final Comparator<Candidate> ON_HISTORY_FIRST =
       Comparator.comparing(candidate -> !candidate.onHistory());
@@ -57,7 +56,7 @@ record Selection(List<Candidate> ranked, List<Attempt.PassedOver> ineligible) {
    */
   static Selection of(
       List<Reading> readings, History history, long outageMillis, long downAfterMillis) {
-    long longestCutMillis = outageMillis + CUT_OFF_FACTOR * downAfterMillis + ROUNDING_MILLIS;
+    long longestCutMillis = outageMillis + MasterSettings.CUT_OFF_FACTOR * downAfterMillis + ROUNDING_MILLIS;
     List<Candidate> ranked = new ArrayList<>();
     List<Attempt.PassedOver> ineligible = new ArrayList<>();
     for (Reading reading : readings) {

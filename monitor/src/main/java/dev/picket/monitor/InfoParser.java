@@ -12,7 +12,7 @@ import java.util.Set;
 
 /** Reads INFO text. Fields that are missing or malformed take harmless defaults. */
 public final class InfoParser {
-  private static final int DEFAULT_PRIORITY = 100;
+  public static final int DEFAULT_PRIORITY = 100;
   private static final Set<String> WANTED =
       Set.of(
           "run_id",

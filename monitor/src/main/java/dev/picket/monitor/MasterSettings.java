@@ -5,6 +5,9 @@ import java.util.Map;
 
 /** What the operator has set for one master. Changed in place, on the event loop only. */
 public final class MasterSettings {
+  /** A replica that lost the master so many down-after times before the failure is not promoted. */
+  public static final int CUT_OFF_FACTOR = 10;
+
   public int quorum;
   public long downAfterMillis;
   public long failoverTimeoutMillis;

@@ -1,5 +1,6 @@
 package dev.picket.sentinel.command;
 
+import dev.picket.monitor.InfoParser;
 import dev.picket.failover.FailoverStatus;
 import dev.picket.monitor.CommandLink;
 import dev.picket.monitor.Instance;
@@ -17,7 +18,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Describes a master, a replica or a peer. Some clients read the fields by position. */
 final class InstanceFields {
-  private static final int DEFAULT_PRIORITY = 100;
 
   private final Watch watch;
   private final Map<String, String> fields = new LinkedHashMap<>();
@@ -69,7 +69,7 @@ final class InstanceFields {
     out.put("master-link-status", info != null && upstream != null && info.linkUp() ? "ok" : "err");
     out.put("master-host", upstream == null ? "?" : upstream.host());
     out.put("master-port", upstream == null ? 0 : upstream.port());
-    out.put("slave-priority", info == null ? DEFAULT_PRIORITY : info.priority());
+    out.put("slave-priority", info == null ? InfoParser.DEFAULT_PRIORITY : info.priority());
     out.put("slave-repl-offset", info == null || upstream == null ? 0 : info.history().offset());
     out.put("replica-announced", isAnnounced(replica) ? 1 : 0);
     return out.fields;

@@ -1,5 +1,6 @@
 package dev.picket.sentinel.status;
 
+import dev.picket.monitor.MasterSettings;
 import dev.picket.failover.PauseStatus;
 import dev.picket.failover.Supervisor;
 import dev.picket.monitor.Peer;
@@ -22,9 +23,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Judges one master's group. This is the only place that says what it would survive. */
 final class GroupStatus {
-  /** As a failover has it: a replica that lost the master so many down-after times ago is out. */
-  private static final int CUT_OFF_FACTOR = 10;
-
   private final Supervisor supervisor;
   private final Watch watch;
   private final Status.Raft raft;
@@ -186,7 +184,7 @@ final class GroupStatus {
       return "it has never synchronised";
     }
     long allowedMillis =
-        watch.master().link().silenceMillis() + CUT_OFF_FACTOR * watch.settings().downAfterMillis;
+        watch.master().link().silenceMillis() + MasterSettings.CUT_OFF_FACTOR * watch.settings().downAfterMillis;
     return (info.linkDownSeconds() - 1) * 1000 > allowedMillis
         ? "it lost the master too long ago"
         : null;
