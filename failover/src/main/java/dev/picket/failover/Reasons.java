@@ -1,6 +1,5 @@
 package dev.picket.failover;
 
-import org.jspecify.annotations.Nullable;
 import dev.picket.failover.FailoverEntry.Loss;
 import dev.picket.failover.FailoverEntry.Replica;
 import dev.picket.monitor.History;
@@ -8,6 +7,7 @@ import dev.picket.monitor.ServerInfo;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
 /** A choice as the history tells it: what each replica held, and what the choice may have cost. */
 record Reasons(List<Replica> replicas, Loss loss) {

@@ -1,7 +1,7 @@
 package dev.picket.failover;
 
-import dev.picket.monitor.MasterSettings;
 import dev.picket.monitor.History;
+import dev.picket.monitor.MasterSettings;
 import dev.picket.monitor.ServerInfo;
 import dev.picket.resp.link.Address;
 import java.util.ArrayList;
@@ -56,7 +56,8 @@ record Selection(List<Candidate> ranked, List<Attempt.PassedOver> ineligible) {
    */
   static Selection of(
       List<Reading> readings, History history, long outageMillis, long downAfterMillis) {
-    long longestCutMillis = outageMillis + MasterSettings.CUT_OFF_FACTOR * downAfterMillis + ROUNDING_MILLIS;
+    long longestCutMillis =
+        outageMillis + MasterSettings.CUT_OFF_FACTOR * downAfterMillis + ROUNDING_MILLIS;
     List<Candidate> ranked = new ArrayList<>();
     List<Attempt.PassedOver> ineligible = new ArrayList<>();
     for (Reading reading : readings) {

@@ -164,7 +164,10 @@ record Survey(Watch watch, DriverLinks links) {
     // This sentinel may have seen a restart that the first driver missed.
     History own = watch.history();
     boolean ownIsLater =
-        own != null && watch.pedigree().knewBefore(attempt.history(), own) && isCopied(own) && mostKeysOn(own) >= mostKeysOn(attempt.history()) / 2;
+        own != null
+            && watch.pedigree().knewBefore(attempt.history(), own)
+            && isCopied(own)
+            && mostKeysOn(own) >= mostKeysOn(attempt.history()) / 2;
     return inferHistory(ownIsLater ? own : attempt.history(), Long.MAX_VALUE);
   }
 

@@ -154,7 +154,8 @@ final class Turn {
       return carriesOn ? FailoverEntry.Loss.NONE : FailoverEntry.Loss.UNKNOWN;
     }
     boolean hasFinalOffset =
-        survey.masterIsFrozen() || (attempt.kind() == Attempt.Kind.SWITCHOVER && survey.masterIsWell());
+        survey.masterIsFrozen()
+            || (attempt.kind() == Attempt.Kind.SWITCHOVER && survey.masterIsWell());
     return hasFinalOffset ? FailoverEntry.Loss.NONE : null;
   }
 

@@ -637,6 +637,53 @@ class HealingScenarioTest {
   }
 
   @Test
+  void aStrangerThatItsOwnSentinelsHaveFrozenIsNotCorrected() {
+    start();
+    third.crash();
+    first.crash();
+    await(5_000, () -> fleet.master().equals(second));
+    ModelServer stranger = mishaps.strangerAt(third);
+    world.run(3_000);
+    stranger.crash();
+    stranger.start();
+    stranger.follow(ServerInfo.NOWHERE);
+    Hello hello = new Hello(new Address("10.8.8.8", 26379), "theirs", 1, "other", NOBODY, 1);
+    stranger.every(
+        2_000, () -> stranger.deliver(List.of("PUBLISH", Hello.CHANNEL, hello.payload())));
+    world.run(10_000);
+    assertThat(stranger.upstream).as(world::trace).isEqualTo(ServerInfo.NOWHERE);
+  }
+
+  @Test
+  void aSuccessorDoesNotGoByARestartThatLostTheData() {
+    start();
+    world.run(20_000);
+    PicketNode driver = fleet.log.leader();
+    List<PicketNode> others = fleet.pickets.stream().filter(node -> !node.equals(driver)).toList();
+    world.separate(driver, third, true);
+    first.disk = ModelServer.Disk.NOTHING;
+    first.crash();
+    while (second.upstream.port() != 0) {
+      world.run(1);
+    }
+    fleet.pickets.forEach(Host::crash);
+    first.start();
+    await(3_000, () -> third.data.count < second.data.count / 2);
+    // Alone, it sees the new history and can do nothing.
+    PicketNode successor = others.get(0);
+    world.separate(successor, second, true);
+    successor.start();
+    world.run(3_500);
+    first.crash();
+    world.healNetwork();
+    world.separate(others.get(1), second, true);
+    world.separate(others.get(1), third, true);
+    others.get(1).start();
+    await(8_000, () -> second.isMaster() || third.isMaster());
+    assertThat(second.isMaster()).as(world::trace).isTrue();
+  }
+
+  @Test
   void aReplicaThatIsFirstSeenFrozenDoesNotInheritTheVerdictOnAStrangerBeforeIt() {
     start();
     third.disk = ModelServer.Disk.NOTHING;

@@ -1,8 +1,8 @@
 package dev.picket.sentinel.command;
 
-import dev.picket.monitor.InfoParser;
 import dev.picket.failover.FailoverStatus;
 import dev.picket.monitor.CommandLink;
+import dev.picket.monitor.InfoParser;
 import dev.picket.monitor.Instance;
 import dev.picket.monitor.MasterSettings;
 import dev.picket.monitor.Peer;

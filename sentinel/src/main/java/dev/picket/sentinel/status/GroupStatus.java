@@ -1,8 +1,8 @@
 package dev.picket.sentinel.status;
 
-import dev.picket.monitor.MasterSettings;
 import dev.picket.failover.PauseStatus;
 import dev.picket.failover.Supervisor;
+import dev.picket.monitor.MasterSettings;
 import dev.picket.monitor.Peer;
 import dev.picket.monitor.Server;
 import dev.picket.monitor.ServerInfo;
@@ -184,7 +184,8 @@ final class GroupStatus {
       return "it has never synchronised";
     }
     long allowedMillis =
-        watch.master().link().silenceMillis() + MasterSettings.CUT_OFF_FACTOR * watch.settings().downAfterMillis;
+        watch.master().link().silenceMillis()
+            + MasterSettings.CUT_OFF_FACTOR * watch.settings().downAfterMillis;
     return (info.linkDownSeconds() - 1) * 1000 > allowedMillis
         ? "it lost the master too long ago"
         : null;
