@@ -1,6 +1,7 @@
 package dev.picket.store.keyspace;
 
 import dev.picket.resp.server.CommandException;
+import java.util.Arrays;
 import java.util.Objects;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
@@ -299,7 +300,10 @@ public final class Database {
   private @Nullable Entry live(byte[] key) {
     if (key != lastKey) {
       lastKey = key;
-      lastFound = table.entries.find(key);
+      // A queue or a counter is named again and again, and comparing costs less than hashing.
+      if (lastFound == null || !Arrays.equals(lastFound.key(), key)) {
+        lastFound = table.entries.find(key);
+      }
     }
     Entry entry = lastFound;
     if (entry == null || !hasExpired(entry)) {
