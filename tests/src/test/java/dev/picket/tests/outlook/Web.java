@@ -58,6 +58,12 @@ record Web(HttpClient client, String base) {
   static String at(JsonElement json, String path) {
     JsonElement found = json;
     for (String step : path.split("\\.", -1)) {
+      // An assertion, so that a wait goes on until the path is there.
+      if (found == null
+          || found.isJsonNull()
+          || (found.isJsonArray() && found.getAsJsonArray().size() <= Integer.parseInt(step))) {
+        throw new AssertionError("no " + path + " in " + json);
+      }
       found =
           found.isJsonArray()
               ? found.getAsJsonArray().get(Integer.parseInt(step))
