@@ -60,9 +60,14 @@ record MasterRecord(
     return new Configuration(master, configEpoch);
   }
 
+  /** The failover that is under way, or else the one that ended last. */
+  @Nullable Attempt latestAttempt() {
+    return attempt == null ? last : attempt;
+  }
+
   /** The master's replication history when a failover last looked at it. */
   @Nullable History knownHistory() {
-    Attempt latest = attempt == null ? last : attempt;
+    Attempt latest = latestAttempt();
     if (latest == null || latest.epoch() < configEpoch) {
       return null;
     }
@@ -170,7 +175,7 @@ record MasterRecord(
   }
 
   MasterRecord withoutAttempt() {
-    Attempt ended = attempt == null ? last : attempt;
+    Attempt ended = latestAttempt();
     return new MasterRecord(
         name, watchers, master, configEpoch, lastEpoch, servers, owed, null, ended, pause, unfiled);
   }

@@ -109,8 +109,11 @@ final class Steward {
 
   private void learnFromLog() {
     MasterRecord committed = log.committed();
+    Attempt by = committed == null ? null : committed.latestAttempt();
+    if (by != null && by.isAnnounced()) {
+      watch.pedigree().promoted(by.epoch(), by.history());
+    }
     if (committed != null && log.isNews(committed)) {
-      Attempt by = committed.attempt() == null ? committed.last() : committed.attempt();
       String source = by != null && by.epoch() == committed.configEpoch() ? by.driver() : "";
       watch.adopt(committed.configuration(), watch.peer(source));
     }

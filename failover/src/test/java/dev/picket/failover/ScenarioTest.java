@@ -115,6 +115,30 @@ class ScenarioTest {
   }
 
   @Test
+  void aNewMasterThatReturnsFromAnOldSnapshotBeforeAnyoneHasReadItIsReplaced() {
+    start();
+    fleet.servers.forEach(ModelServer::save);
+    world.run(300);
+    first.crash();
+    world.require(world.runUntil(() -> !fleet.master().equals(first), 5_000), world::trace);
+    ModelServer promoted = fleet.master();
+    ModelServer other = fleet.servers.get(promoted.equals(fleet.servers.get(1)) ? 2 : 1);
+    world.require(world.runUntil(() -> other.follows(promoted), 100), world::trace);
+    promoted.write();
+    world.run(10);
+    Writes held = other.data;
+
+    promoted.disk = ModelServer.Disk.SNAPSHOT;
+    promoted.fullSyncMillis = 5_000;
+    promoted.crash();
+    promoted.start();
+    assertThat(promoted.data.count).isLessThan(held.count);
+    world.run(15_000);
+
+    assertThat(fleet.master().data.shared(held)).as(world::trace).isEqualTo(held.count);
+  }
+
+  @Test
   void withoutAMajorityTheOperatorsTargetStillEndsAsMaster() {
     start();
     ModelServer target = fleet.servers.get(1);

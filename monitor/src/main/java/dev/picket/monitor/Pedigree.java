@@ -2,6 +2,7 @@ package dev.picket.monitor;
 
 import dev.picket.resp.link.Address;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What makes a server one of a group, whatever its address: the replication ids that the group's
@@ -16,6 +17,8 @@ public final class Pedigree {
   final Recent<String> histories;
   final Recent<Address> formerMasters;
   private boolean changed;
+  private long promotionEpoch;
+  private @Nullable History historyAtPromotion;
 
   Pedigree(HostNames names, GroupMemory memory) {
     this.names = names;
@@ -70,6 +73,19 @@ public final class Pedigree {
   /** The address has passed to someone else, or may have. */
   void dropMaster(Address address) {
     changed |= formerMasters.removeIf(former -> names.same(former, address));
+  }
+
+  /** Notes what a failover's driver read from the server that it had just promoted. */
+  public void promoted(long epoch, History history) {
+    promotionEpoch = epoch;
+    historyAtPromotion = history;
+  }
+
+  /** Whether the master of this epoch is known to have begun with another replication id. */
+  boolean beganOtherwise(long epoch, History now) {
+    return historyAtPromotion != null
+        && epoch == promotionEpoch
+        && !historyAtPromotion.id().equals(now.id());
   }
 
   /** Whether anything has changed since the last call. */

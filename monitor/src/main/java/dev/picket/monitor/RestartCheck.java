@@ -31,7 +31,10 @@ final class RestartCheck {
     if (previous != null && !previous.runId().equals(now.runId()) && !lostData) {
       long recent = Math.max(MIN_RECENT_MILLIS, 10 * watch.settings().downAfterMillis);
       // A new master with a previous id may simply have been promoted after its restart.
-      boolean restartedAsMaster = wasSeenAsMaster || now.history().previousId().isEmpty();
+      boolean restartedAsMaster =
+          wasSeenAsMaster
+              || now.history().previousId().isEmpty()
+              || watch.pedigree().beganOtherwise(watch.configEpoch(), now.history());
       if (now.isMaster() && restartedAsMaster && now.uptimeSeconds() <= recent / 1000) {
         if (before == null) {
           before = previous.history();
