@@ -302,7 +302,7 @@ final class Driver {
               || found.lastEpoch() > found.configEpoch()
               || journal.equals(local);
       turn = new Turn(watch, journal, links, attempt, deadline, crashPoints, this::turnEnded);
-      turn.run(contested, standing.isAbreast());
+      turn.run(contested, attempt.isAnnounced() && standing.isAbreast());
     }
 
     private void turnEnded(Turn.Ending ending) {

@@ -126,10 +126,14 @@ final class Lineage {
         replica.linkUp()
             ? heard <= heardByRelated.getMin()
             : heardByRelated.getCount() > 0 && heard < heardByRelated.getMin();
-    // A restart from an append-only file keeps the keys. One that lost most of them is no sequel.
     return heardLast
         && (heard + 1) * 1000 <= seenAgeMillis
-        && related.stream().allMatch(info -> replica.keys() >= info.keys() / 2);
+        && related.stream().allMatch(info -> keptMostKeys(info.keys(), replica.keys()));
+  }
+
+  /** A restart from an append-only file keeps the keys. One that lost most of them is no sequel. */
+  static boolean keptMostKeys(long before, long after) {
+    return after >= before / 2;
   }
 
   /**

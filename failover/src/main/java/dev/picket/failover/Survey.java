@@ -167,11 +167,10 @@ record Survey(Watch watch, DriverLinks links) {
         own != null
             && watch.pedigree().knewBefore(attempt.history(), own)
             && isCopied(own)
-            && mostKeysOn(own) >= mostKeysOn(attempt.history()) / 2;
+            && Lineage.keptMostKeys(mostKeysOn(attempt.history()), mostKeysOn(own));
     return inferHistory(ownIsLater ? own : attempt.history(), Long.MAX_VALUE);
   }
 
-  /** A restart that kept the data leaves most keys in place. */
   private long mostKeysOn(History history) {
     return replicaInfos().stream()
         .filter(info -> info.history().positionIn(history).isPresent())

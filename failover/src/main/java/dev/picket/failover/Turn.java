@@ -82,7 +82,7 @@ final class Turn {
    * Starts the work.
    *
    * @param contested whether an earlier driver's commands may still be on their way
-   * @param abreast whether a later failover outside the log would be known
+   * @param abreast for an announced failover, whether a later one outside the log would be known
    */
   void run(boolean contested, boolean abreast) {
     if (attempt.turn() == 0) {
