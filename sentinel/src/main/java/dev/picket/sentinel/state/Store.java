@@ -34,6 +34,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Store {
   private final Path mainFile;
+  private final List<ConfigLine> mainLinesAtStart;
   private final Settings settings;
   private final List<String> notes = new ArrayList<>();
   private final Set<Subject> outranked = new HashSet<>();
@@ -41,9 +42,8 @@ public final class Store {
   private Settings fixed;
   private @Nullable Path stateFile;
   private @Nullable Path obsoleteStateFile;
-  private List<ConfigLine> lastMainLines;
 
-  /** What the last save made. While the file still has it, it need not be split into lines. */
+  /** What the last save made. While the file still has it, it need not be parsed again. */
   private byte[] lastContent = {};
 
   private boolean lastSaveFailed;
@@ -52,7 +52,7 @@ public final class Store {
     this.mainFile = mainFile;
     this.settings = new Settings(dir);
     this.fixed = new Settings(dir);
-    this.lastMainLines = ConfigFiles.linesOf(mainFile);
+    this.mainLinesAtStart = ConfigFiles.linesOf(mainFile);
   }
 
   /**
@@ -115,7 +115,7 @@ public final class Store {
   private boolean isMarkedInMainFile(Statement statement) {
     ConfigLine line = statement.line();
     return statement.origin() == Origin.MAIN_FILE
-        && lastMainLines.stream()
+        && mainLinesAtStart.stream()
             .anyMatch(
                 raw -> line != null && raw.number() == line.number() && raw.isBlankOrComment());
   }
@@ -225,20 +225,18 @@ public final class Store {
     }
     lines.addAll(Difference.between(fixed, outranked, wanted));
     byte[] before = contentOf(target());
-    boolean untouched = Arrays.equals(before, lastContent);
-    if (stateFile == null && before.length > 0 && !untouched) {
-      lastMainLines = ConfigText.lines(mainFile.toString(), ConfigText.decode(before));
+    if (stateFile != null) {
+      rewriter.load(StateFile.HEADER);
+    } else if (before.length > 0 && !Arrays.equals(before, lastContent)) {
+      rewriter.load(ConfigText.lines(mainFile.toString(), ConfigText.decode(before)));
+    } else if (lastContent.length == 0) {
+      rewriter.load(mainLinesAtStart);
     }
-    List<String> revised =
-        rewriter.rewrite(stateFile == null ? lastMainLines : StateFile.HEADER, lines);
-    byte[] content = Text.bytes(String.join("\n", revised) + "\n");
+    byte[] content = Text.bytes(rewriter.rewrite(lines));
     if (content.length > ConfigText.MAX_FILE_BYTES) {
       throw new IOException("the file would be too large to load");
     }
     lastContent = content;
-    if (stateFile == null) {
-      lastMainLines = numbered(revised);
-    }
     boolean due = lastSaveFailed || !Arrays.equals(content, before);
     if (due) {
       // After a failed sync, the file may read as wanted without being on disk.
@@ -251,13 +249,6 @@ public final class Store {
       obsoleteStateFile = null;
     }
     return due;
-  }
-
-  private List<ConfigLine> numbered(List<String> texts) {
-    String source = mainFile.toString();
-    List<ConfigLine> lines = new ArrayList<>(texts.size());
-    texts.forEach(text -> lines.add(new ConfigLine(source, lines.size() + 1, text)));
-    return lines;
   }
 
   private static byte[] contentOf(Path file) throws IOException {
