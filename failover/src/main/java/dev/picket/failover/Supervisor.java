@@ -77,7 +77,7 @@ public final class Supervisor {
 
   private void sweep() {
     if (running) {
-      context.loop().after(SWEEP_MILLIS, this::sweep);
+      context.loop().onBeat(SWEEP_MILLIS, this::sweep);
       records.strikeOffLeavers(stewards::containsKey);
       records.dropOrphanedHistories();
     }

@@ -81,7 +81,7 @@ public final class CommandLink {
       reopen("no reply to PING");
     }
     connection.maintain();
-    if (context.now() + tickMillis > pingSentAt + owner.pingPeriodMillis()) {
+    if (Pace.isDue(context.now() - pingSentAt, owner.pingPeriodMillis(), tickMillis)) {
       ping();
     }
   }

@@ -8,13 +8,14 @@ import java.util.List;
  * would block any PING queued behind it.
  */
 final class HelloLinks {
+  private static final long NEW_MILLIS = 10_000;
+
   private final Context context;
   private final Watch watch;
   private final Server server;
   private final Connection subscriber;
   private final Connection publisher;
   private long lastHeardAt;
-  private long closedAt = Long.MIN_VALUE / 2;
 
   HelloLinks(Watch watch, Server server) {
     this.context = watch.context();
@@ -26,10 +27,14 @@ final class HelloLinks {
 
   void tick() {
     // Our own hellos come back on the subscription, so a quiet one is a dead one.
+    if (givesWay()) {
+      lastHeardAt = context.now();
+      return;
+    }
     if (subscriber.isOpen() && context.now() - lastHeardAt > 3 * context.timings().publishPeriod) {
       close();
     }
-    if (server.isIdentified() && !givesWay()) {
+    if (server.isIdentified()) {
       subscriber.maintain();
       // A hello on another deployment's server would draw its sentinels into this one.
       if (server.kinship() == Kinship.MEMBER) {
@@ -44,7 +49,28 @@ final class HelloLinks {
   private boolean givesWay() {
     return watch.monitor().isRushed()
         && server.kinship() == Kinship.MEMBER
-        && context.now() - closedAt < context.timings().publishPeriod;
+        && isChangingMaster()
+        && !isNew()
+        && watch.peers().stream().allMatch(this::isInDirectTouch);
+  }
+
+  private boolean isInDirectTouch(Peer peer) {
+    return peer.isConnected()
+        && peer.isResponsive()
+        && peer.helloAgeMillis() < context.timings().publishPeriod * 3 / 2;
+  }
+
+  /** It may have got an address at which another deployment is listening to learn whose it is. */
+  private boolean isNew() {
+    ServerInfo info = server.info();
+    return info == null || info.uptimeSeconds() * 1000 + server.infoAgeMillis() < NEW_MILLIS;
+  }
+
+  private boolean isChangingMaster() {
+    Server master = watch.master();
+    return master.isDown()
+        ? master.downMillis() < Pace.JUST_DOWN_MILLIS
+        : watch.configEpoch() > 0 && context.now() - watch.masterSince() < Pace.JUST_DOWN_MILLIS;
   }
 
   void publish() {
@@ -52,6 +78,7 @@ final class HelloLinks {
         watch.monitor().pace.sparesHellos() && server.isInSync() && watch.canLead();
     if (publisher.isOpen()
         && !getsMastersCopy
+        && !givesWay()
         && publisher.pendingCommands() == 0
         && server.kinship() == Kinship.MEMBER) {
       sendHello();
@@ -65,9 +92,6 @@ final class HelloLinks {
   }
 
   void close() {
-    if (subscriber.isOpen() || publisher.isOpen()) {
-      closedAt = context.now();
-    }
     subscriber.close();
     publisher.close();
   }

@@ -27,6 +27,7 @@ public final class Monitor {
   private long currentEpoch;
   private long tiltedAt = NOT_TILTED;
   private long tiltCount;
+  private long tickCount;
   private boolean running;
 
   public Monitor(Context context, long currentEpoch) {
@@ -62,15 +63,23 @@ public final class Monitor {
       period = Math.min(period, pace.tickMillis(watch.settings(), watch::isCalm));
     }
     // Set first, so that a fault in one tick does not end all monitoring.
-    context.loop().after(period, this::tick);
+    if (period == Pace.LONGEST_TICK_MILLIS) {
+      context.loop().onBeat(period, this::tick);
+    } else {
+      context.loop().after(period, this::tick);
+    }
     reviewTilt();
     awake.now();
     awake.expectReadWithin(period);
     for (PeerLink peer : peers.links()) {
       peer.link().tick(period);
     }
+    long turn = tickCount++;
     for (Watch watch : watches.values()) {
-      watch.tick(period);
+      int ticks = pace.ticksPerReview(watch.settings(), period);
+      if (turn++ % ticks == 0) {
+        watch.tick(ticks * period);
+      }
     }
   }
 

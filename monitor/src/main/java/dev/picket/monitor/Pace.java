@@ -11,8 +11,9 @@ final class Pace {
   static final long JUST_DOWN_MILLIS = 5_000;
 
   /** While nothing is amiss, waking up is most of what a sentinel costs. */
-  static final long LONGEST_TICK_MILLIS = 250;
+  static final long LONGEST_TICK_MILLIS = 500;
 
+  static final long RUSHED_TICK_MILLIS = 250;
   static final long BUSY_TICK_MILLIS = 100;
   static final long LONGEST_REDIAL_MILLIS = 1_000;
 
@@ -69,9 +70,26 @@ final class Pace {
   /** How often a group is reviewed. Replies and deadlines do not wait for that. */
   long tickMillis(MasterSettings settings, BooleanSupplier isCalm) {
     long ping = masterPingMillis(settings);
-    long wanted = Math.max(SHORTEST_TICK_MILLIS, isRushed() ? ping : ping / 4);
-    boolean mayBeLong = wanted <= BUSY_TICK_MILLIS || isRushed() || isCalm.getAsBoolean();
-    return Math.min(wanted, mayBeLong ? LONGEST_TICK_MILLIS : BUSY_TICK_MILLIS);
+    if (isRushed()) {
+      return Math.max(SHORTEST_TICK_MILLIS, Math.min(ping, RUSHED_TICK_MILLIS));
+    }
+    if (ping / 4 > BUSY_TICK_MILLIS && isCalm.getAsBoolean()) {
+      // A stall within a tick goes unnoticed, so a tick must stay well short of down-after.
+      long longest = Math.min(ping / 2, Math.max(ping / 4, settings.downAfterMillis / 8));
+      return Math.min(longest, LONGEST_TICK_MILLIS);
+    }
+    return Math.max(SHORTEST_TICK_MILLIS, Math.min(ping / 4, BUSY_TICK_MILLIS));
+  }
+
+  /** In a rush, a group sits out every other tick if its pings are no later for that. */
+  int ticksPerReview(MasterSettings settings, long tickMillis) {
+    return isRushed() && masterPingMillis(settings) >= 2 * tickMillis ? 2 : 1;
+  }
+
+  /** Whether something that is wanted once in a period cannot wait for the next tick. */
+  static boolean isDue(long ageMillis, long periodMillis, long tickMillis) {
+    // A tick that is a little late must not make it due a whole tick early.
+    return ageMillis + tickMillis - tickMillis / 20 > periodMillis;
   }
 
   long masterPingMillis(MasterSettings settings) {

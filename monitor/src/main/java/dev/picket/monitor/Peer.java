@@ -67,9 +67,12 @@ public final class Peer extends Instance {
   }
 
   private void heardVerdict(boolean down, long asOf) {
+    boolean repeated = down && saysDown();
     saidDown = down;
     verdictAt = asOf;
-    watch.judge(watch.master());
+    if (!repeated) {
+      watch.judge(watch.master());
+    }
   }
 
   void forgetVerdict() {

@@ -65,7 +65,7 @@ public final class Watch {
     if (pedigree.takeChange()) {
       context().saveSoon();
     }
-    if (context().now() - greetedAt >= context().timings().publishPeriod) {
+    if (Pace.isDue(context().now() - greetedAt, context().timings().publishPeriod, tickMillis)) {
       greetedAt = context().now();
       peers().forEach(Peer::greet);
       servers().forEach(Server::publishHello);

@@ -54,7 +54,8 @@ class PaceTest {
 
   @ParameterizedTest
   @CsvSource({
-    "30000, true, 0, 250",
+    "30000, true, 0, 500",
+    "2000, true, 0, 250",
     "30000, false, 0, 100",
     "1000, true, 0, 62",
     "1000, false, 0, 62",
@@ -66,6 +67,12 @@ class PaceTest {
   void ticksAreRareOnlyInACalmOrARush(long downAfter, boolean calm, int justDown, long millis) {
     pace.setMastersJustDown(justDown);
     assertThat(pace.tickMillis(downAfter(downAfter), () -> calm)).isEqualTo(millis);
+  }
+
+  @Test
+  void stretchedPingsDoNotBringACalmTickCloseToDownAfter() {
+    pace.setSize(300, 0, 0);
+    assertThat(pace.tickMillis(downAfter(1000), () -> true)).isEqualTo(150);
   }
 
   @Test

@@ -168,7 +168,7 @@ final class Sentinel {
   }
 
   private void keepUp() {
-    loop.after(UPKEEP_MILLIS, this::keepUp);
+    loop.onBeat(UPKEEP_MILLIS, this::keepUp);
     saver.retryIfBehind();
     checkup.run();
     int highestQuorum =

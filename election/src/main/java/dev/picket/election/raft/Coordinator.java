@@ -250,7 +250,7 @@ final class Coordinator {
     // The other rules do not depend on time alone.
     boolean waiting = position.flatMap(Position::leader).isEmpty() || attendance.isWaiting();
     long longest = waiting ? TICK_MILLIS_MAX : SETTLED_TICK_MILLIS_MAX;
-    tick = loop.after(Math.min(longest, timeout.heartbeatMillis()), this::tick);
+    tick = loop.onBeat(Math.min(longest, timeout.heartbeatMillis()), this::tick);
     if (holder != null && !closing) {
       holder.checkHealth();
     }

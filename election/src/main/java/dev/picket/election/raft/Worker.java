@@ -11,7 +11,7 @@ import java.util.function.Consumer;
 
 /** One thread for blocking work, in order and with a bounded queue. It ends while it is idle. */
 final class Worker {
-  private static final long IDLE_SECONDS = 5;
+  private static final long IDLE_SECONDS = 60;
 
   /** Work that may block until it has a future. */
   interface Job<T> {

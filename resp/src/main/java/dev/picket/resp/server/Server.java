@@ -129,7 +129,7 @@ public final class Server {
   }
 
   private void tick() {
-    ticker = loop.after(TICK_MILLIS, this::tick);
+    ticker = loop.onBeat(TICK_MILLIS, this::tick);
     stats.sample(loop.nowMillis());
     clients.tick();
   }

@@ -173,7 +173,8 @@ final class Peer {
     sighting = read(reply);
     current = !outdatedInFlight;
     long interval = sighting instanceof Sighting.Stock ? STOCK_PROBE_MILLIS : PROBE_MILLIS;
-    probeWithin(probeAgain ? 0 : Math.max(0, askedAtMillis + interval - loop.nowMillis()));
+    long nextBeat = askedAtMillis - askedAtMillis % interval + interval;
+    probeWithin(probeAgain ? 0 : Math.max(0, nextBeat - loop.nowMillis()));
     if (!currentSighting().equals(before) || !status().equals(statusBefore)) {
       observer.sighted();
     }
