@@ -158,6 +158,14 @@ record Survey(Watch watch, DriverLinks links) {
     if (master != null && masterIsWell() && isCopied(master.history())) {
       return master.history();
     }
+    // The driver has no link to a master that came back after the links were opened.
+    ServerInfo returned = master == null ? watch.master().liveInfo() : null;
+    if (returned != null
+        && returned.isMaster()
+        && !watch.master().kinship().isStranger()
+        && isSequel(returned.history(), attempt.history())) {
+      return returned.history();
+    }
     if (attempt.turn() == 0) {
       return inferHistory(attempt.history(), 0);
     }
@@ -166,9 +174,15 @@ record Survey(Watch watch, DriverLinks links) {
     boolean ownIsLater =
         own != null
             && watch.pedigree().knewBefore(attempt.history(), own)
-            && isCopied(own)
-            && Lineage.keptMostKeys(mostKeysOn(attempt.history()), mostKeysOn(own));
+            && isSequel(own, attempt.history());
     return inferHistory(ownIsLater ? own : attempt.history(), Long.MAX_VALUE);
+  }
+
+  /** Whether a replica has copied the master since a restart that kept the data. */
+  private boolean isSequel(History later, History earlier) {
+    return !later.id().equals(earlier.id())
+        && isCopied(later)
+        && Lineage.keptMostKeys(mostKeysOn(earlier), mostKeysOn(later));
   }
 
   private long mostKeysOn(History history) {

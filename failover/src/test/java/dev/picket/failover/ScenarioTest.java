@@ -138,6 +138,24 @@ class ScenarioTest {
     assertThat(fleet.master().data.shared(held)).as(world::trace).isEqualTo(held.count);
   }
 
+  @ParameterizedTest
+  @ValueSource(longs = {1, 2, 3, 4, 5, 6, 7, 8})
+  void aSlowReplicaThatCopiesTheReturnedMasterBeforeItsFreezeKeepsItsWrites(long seed) {
+    start(seed, 1, 0, settings -> {});
+    ModelServer slow = fleet.servers.get(2);
+    world.delay(fleet.pickets.get(0), slow, 400);
+    first.crash();
+    world.require(
+        world.runUntil(() -> !fleet.events("+elected-leader").isEmpty(), 5_000), world::trace);
+    world.run(300);
+    first.start();
+    world.require(world.runUntil(() -> slow.upstream.port() == 0, 5_000), world::trace);
+    Writes held = slow.data;
+    world.run(15_000);
+
+    assertThat(fleet.master().data.shared(held)).as(world::trace).isEqualTo(held.count);
+  }
+
   @Test
   void withoutAMajorityTheOperatorsTargetStillEndsAsMaster() {
     start();
