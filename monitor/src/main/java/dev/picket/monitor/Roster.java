@@ -67,8 +67,8 @@ final class Roster {
           && watch.canLead()
           && !replica.isListedByMaster()) {
         watch.emit(EventType.REPLICA_FORGOTTEN, replica.descriptor());
-        drop(replica);
         watch.leads().forgotten(replica);
+        drop(replica);
       }
     }
   }
