@@ -163,6 +163,7 @@ record Survey(Watch watch, DriverLinks links) {
     if (returned != null
         && returned.isMaster()
         && !watch.master().kinship().isStranger()
+        && replicaInfos().stream().noneMatch(returned::lacksDataOf)
         && isSequel(returned.history(), attempt.history())) {
       return returned.history();
     }

@@ -157,6 +157,28 @@ class ScenarioTest {
   }
 
   @Test
+  void aCopyOfAMasterThatReturnedFromAnOldSnapshotDoesNotOutrankASlowReplica() {
+    for (long seed = 1; seed <= 40; seed++) {
+      start(seed, 1, 0, settings -> {});
+      ModelServer slow = fleet.servers.get(2);
+      world.delay(fleet.pickets.get(0), slow, 400);
+      first.disk = ModelServer.Disk.SNAPSHOT;
+      first.save();
+      first.write();
+      world.run(10);
+      first.crash();
+      world.separate(first, slow, true);
+      Writes held = slow.data;
+      world.require(
+          world.runUntil(() -> !fleet.events("+elected-leader").isEmpty(), 5_000), world::trace);
+      first.start();
+      world.require(world.runUntil(() -> !fleet.master().equals(first), 15_000), world::trace);
+
+      assertThat(fleet.master().data.shared(held)).as("seed %d", seed).isEqualTo(held.count);
+    }
+  }
+
+  @Test
   void withoutAMajorityTheOperatorsTargetStillEndsAsMaster() {
     start();
     ModelServer target = fleet.servers.get(1);
