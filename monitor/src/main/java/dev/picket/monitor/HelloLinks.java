@@ -26,11 +26,11 @@ final class HelloLinks {
   }
 
   void tick() {
-    // Our own hellos come back on the subscription, so a quiet one is a dead one.
     if (givesWay()) {
       lastHeardAt = context.now();
       return;
     }
+    // Our own hellos come back on the subscription, so a quiet one is a dead one.
     if (subscriber.isOpen() && context.now() - lastHeardAt > 3 * context.timings().publishPeriod) {
       close();
     }
