@@ -7,6 +7,9 @@ import java.util.Map;
 
 /** The counters behind INFO's Clients and Stats sections. */
 final class Stats {
+  /** A late tick is soon followed by the next, and a rate between the two would be chance. */
+  private static final long SHORTEST_SAMPLE_MILLIS = 500;
+
   long connections;
   long rejectedConnections;
   long evictedClients;
@@ -23,8 +26,10 @@ final class Stats {
   private Sample newer = older;
 
   void sample(long nowMillis) {
-    older = newer;
-    newer = new Sample(nowMillis, commands, inputBytes, outputBytes);
+    if (nowMillis - newer.atMillis >= SHORTEST_SAMPLE_MILLIS) {
+      older = newer;
+      newer = new Sample(nowMillis, commands, inputBytes, outputBytes);
+    }
   }
 
   Map<String, String> fields(Clients clients, PubSub pubSub) {
@@ -43,7 +48,7 @@ final class Stats {
     fields.put("tracking_clients", all.stream().filter(c -> c.tracking() != null).count());
     fields.put("total_connections_received", connections);
     fields.put("total_commands_processed", commands);
-    fields.put("instantaneous_ops_per_sec", perSecond(newer.commands - older.commands));
+    fields.put("instantaneous_ops_per_sec", commandsPerSecond());
     fields.put("total_net_input_bytes", inputBytes);
     fields.put("total_net_output_bytes", outputBytes);
     fields.put("instantaneous_input_kbps", kbps(newer.inputBytes - older.inputBytes));
@@ -59,6 +64,10 @@ final class Stats {
     Map<String, String> texts = new LinkedHashMap<>();
     fields.forEach((name, value) -> texts.put(name, value.toString()));
     return texts;
+  }
+
+  long commandsPerSecond() {
+    return perSecond(newer.commands - older.commands);
   }
 
   private long perSecond(long change) {
