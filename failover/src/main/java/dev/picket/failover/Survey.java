@@ -162,6 +162,7 @@ record Survey(Watch watch, DriverLinks links) {
     ServerInfo returned = master == null ? watch.master().liveInfo() : null;
     if (returned != null
         && returned.isMaster()
+        && !returned.loading()
         && !watch.master().kinship().isStranger()
         && replicaInfos().stream().noneMatch(returned::lacksDataOf)
         && isSequel(returned.history(), attempt.history())) {

@@ -33,6 +33,9 @@ final class ModelServer extends Host {
   boolean deniesPause;
   int fullSyncs;
 
+  /** Its INFO is as it was near the end of loading, before the snapshot's id was taken on. */
+  boolean readsAsLoading;
+
   /** It belongs to another deployment, so no Picket may change it or say hello on it. */
   boolean isStranger;
 
@@ -417,6 +420,7 @@ final class ModelServer extends Host {
     StringBuilder text = new StringBuilder(512);
     field(text, "run_id", runId);
     field(text, "uptime_in_seconds", (world.now() - startedAt) / 1000);
+    field(text, "loading", readsAsLoading ? 1 : 0);
     field(text, "aof_enabled", disk == Disk.APPEND_LOG ? 1 : 0);
     field(text, "aof_base_size", disk == Disk.APPEND_LOG && life() > 0 ? 89 : 0);
     field(text, "rdb_last_load_keys_loaded", keysLoaded);
@@ -445,9 +449,9 @@ final class ModelServer extends Host {
       }
     }
     field(text, "master_replid", id);
-    field(text, "master_replid2", previousId);
+    field(text, "master_replid2", readsAsLoading ? NO_ID : previousId);
     field(text, "master_repl_offset", offset);
-    field(text, "second_repl_offset", secondOffset);
+    field(text, "second_repl_offset", readsAsLoading ? -1 : secondOffset);
     if (data.count > 0) {
       field(text, "db0", "keys=" + data.count + ",expires=0");
     }

@@ -156,8 +156,9 @@ class ScenarioTest {
     assertThat(fleet.master().data.shared(held)).as(world::trace).isEqualTo(held.count);
   }
 
-  @Test
-  void aCopyOfAMasterThatReturnedFromAnOldSnapshotDoesNotOutrankASlowReplica() {
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aCopyOfAMasterThatReturnedFromAnOldSnapshotDoesNotOutrankASlowReplica(boolean loading) {
     for (long seed = 1; seed <= 40; seed++) {
       start(seed, 1, 0, settings -> {});
       ModelServer slow = fleet.servers.get(2);
@@ -167,6 +168,7 @@ class ScenarioTest {
       first.write();
       world.run(10);
       first.crash();
+      first.readsAsLoading = loading;
       world.separate(first, slow, true);
       Writes held = slow.data;
       world.require(
