@@ -8,14 +8,13 @@ import java.util.List;
  * would block any PING queued behind it.
  */
 final class HelloLinks {
-  private static final long NEW_MILLIS = 10_000;
-
   private final Context context;
   private final Watch watch;
   private final Server server;
   private final Connection subscriber;
   private final Connection publisher;
   private long lastHeardAt;
+  private long greetedAt = Long.MIN_VALUE / 2;
 
   HelloLinks(Watch watch, Server server) {
     this.context = watch.context();
@@ -25,16 +24,12 @@ final class HelloLinks {
     this.publisher = new Connection(context, server.address(), new Publishing());
   }
 
-  void tick() {
-    if (givesWay()) {
-      lastHeardAt = context.now();
-      return;
-    }
+  void tick(long tickMillis) {
     // Our own hellos come back on the subscription, so a quiet one is a dead one.
     if (subscriber.isOpen() && context.now() - lastHeardAt > 3 * context.timings().publishPeriod) {
       close();
     }
-    if (server.isIdentified()) {
+    if (server.isIdentified() && !givesWay(tickMillis)) {
       subscriber.maintain();
       // A hello on another deployment's server would draw its sentinels into this one.
       if (server.kinship() == Kinship.MEMBER) {
@@ -45,40 +40,22 @@ final class HelloLinks {
     }
   }
 
-  /** A failover closes these links. Peers get their hellos directly, so the others go first. */
-  private boolean givesWay() {
+  /**
+   * A failover closes these links. Peers get their hellos directly, so other failovers go first,
+   * until a hello is due: another deployment takes a server that has none for its own.
+   */
+  private boolean givesWay(long tickMillis) {
     return watch.monitor().isRushed()
         && server.kinship() == Kinship.MEMBER
-        && isChangingMaster()
-        && !isNew()
-        && watch.peers().stream().allMatch(this::isInDirectTouch);
-  }
-
-  private boolean isInDirectTouch(Peer peer) {
-    return peer.isConnected()
-        && peer.isResponsive()
-        && peer.helloAgeMillis() < context.timings().publishPeriod * 3 / 2;
-  }
-
-  /** It may have got an address at which another deployment is listening to learn whose it is. */
-  private boolean isNew() {
-    ServerInfo info = server.info();
-    return info == null || info.uptimeSeconds() * 1000 + server.infoAgeMillis() < NEW_MILLIS;
-  }
-
-  private boolean isChangingMaster() {
-    Server master = watch.master();
-    return master.isDown()
-        ? master.downMillis() < Pace.JUST_DOWN_MILLIS
-        : watch.configEpoch() > 0 && context.now() - watch.masterSince() < Pace.JUST_DOWN_MILLIS;
+        && !Pace.isDue(context.now() - greetedAt, context.timings().publishPeriod, tickMillis);
   }
 
   void publish() {
     boolean getsMastersCopy =
         watch.monitor().pace.sparesHellos() && server.isInSync() && watch.canLead();
-    if (publisher.isOpen()
-        && !getsMastersCopy
-        && !givesWay()
+    if (getsMastersCopy) {
+      greetedAt = context.now();
+    } else if (publisher.isOpen()
         && publisher.pendingCommands() == 0
         && server.kinship() == Kinship.MEMBER) {
       sendHello();
@@ -86,6 +63,7 @@ final class HelloLinks {
   }
 
   private void sendHello() {
+    greetedAt = context.now();
     publisher.send(
         List.of(watch.word("PUBLISH"), Hello.CHANNEL, watch.hello(publisher.localIp()).payload()),
         reply -> publisher.proved());

@@ -27,7 +27,6 @@ public final class Monitor {
   private long currentEpoch;
   private long tiltedAt = NOT_TILTED;
   private long tiltCount;
-  private long tickCount;
   private boolean running;
 
   public Monitor(Context context, long currentEpoch) {
@@ -74,12 +73,8 @@ public final class Monitor {
     for (PeerLink peer : peers.links()) {
       peer.link().tick(period);
     }
-    long turn = tickCount++;
     for (Watch watch : watches.values()) {
-      int ticks = pace.ticksPerReview(watch.settings(), period);
-      if (turn++ % ticks == 0) {
-        watch.tick(ticks * period);
-      }
+      watch.tick(period);
     }
   }
 

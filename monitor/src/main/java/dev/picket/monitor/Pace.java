@@ -13,12 +13,14 @@ final class Pace {
   /** While nothing is amiss, waking up is most of what a sentinel costs. */
   static final long LONGEST_TICK_MILLIS = 500;
 
-  static final long RUSHED_TICK_MILLIS = 250;
   static final long BUSY_TICK_MILLIS = 100;
   static final long LONGEST_REDIAL_MILLIS = 1_000;
 
   private static final long SHORTEST_TICK_MILLIS = 5;
   private static final int RUSH_MASTERS = 8;
+
+  /** A driver shows its peers at each tick that it is at work. They may wait for only 300 ms. */
+  private static final long RUSHED_TICK_MILLIS = 250;
 
   /** All that has waited would otherwise fall on the last failovers, and on their clients. */
   private static final int TICKS_AFTER_RUSH = 2;
@@ -79,11 +81,6 @@ final class Pace {
       return Math.min(longest, LONGEST_TICK_MILLIS);
     }
     return Math.max(SHORTEST_TICK_MILLIS, Math.min(ping / 4, BUSY_TICK_MILLIS));
-  }
-
-  /** In a rush, a group sits out every other tick if its pings are no later for that. */
-  int ticksPerReview(MasterSettings settings, long tickMillis) {
-    return isRushed() && masterPingMillis(settings) >= 2 * tickMillis ? 2 : 1;
   }
 
   /** Whether something that is wanted once in a period cannot wait for the next tick. */

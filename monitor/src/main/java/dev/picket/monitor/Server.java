@@ -80,7 +80,7 @@ public final class Server extends Instance {
       }
     }
     if (link.isOpen()) {
-      hellos.tick();
+      hellos.tick(tickMillis);
       poll.tick();
     }
   }

@@ -7,8 +7,8 @@ final class Verdict {
   private static final long NEVER = -1;
   private static final long REFUSED_POLL_MILLIS = 20;
 
-  /** More than the time between two reviews, since the next may be late. */
-  private static final long DEADLINE_HORIZON_MILLIS = 3 * Pace.RUSHED_TICK_MILLIS;
+  /** More than a tick, since the next may be late. */
+  private static final long DEADLINE_HORIZON_MILLIS = Pace.LONGEST_TICK_MILLIS * 3 / 2;
 
   /** How many times down-after a group may be without any master. */
   private static final int LEADERLESS_FACTOR = 3;

@@ -15,15 +15,13 @@ import org.junit.jupiter.params.provider.CsvSource;
 class RoutineTest {
   private static final String PEER_ID = "b".repeat(40);
   private static final Address PEER = new Address("127.0.0.3", 1);
-  private static final int OLD = 1000;
 
   private final Surroundings world = new Surroundings();
-  private boolean peerSaysHello = true;
 
   @ParameterizedTest
   @CsvSource({"30000, 1000", "4000, 1000", "2000, 500", "1000, 250"})
   void atRestNothingGoesOutEarlyOrLate(long downAfter, long pingPeriod) {
-    start(1, downAfter, OLD);
+    start(1, downAfter);
     world.play(20_000);
     assertThat(gaps("PING", master(0))).allMatch(gap -> Math.abs(gap - pingPeriod) < 10);
     assertThat(gaps("PUBLISH", master(0))).allMatch(gap -> gap > 1900 && gap < 2020);
@@ -31,7 +29,7 @@ class RoutineTest {
 
   @Test
   void aRushDoesNotDelayThePingsOfMastersThatAreWell() {
-    start(300, 1000, OLD);
+    start(300, 1000);
     kill(290);
     world.play(4000);
     assertThat(world.monitor.isRushed()).isTrue();
@@ -41,45 +39,31 @@ class RoutineTest {
   }
 
   @Test
-  void inARushOnlyTheGroupsThatAreFailingOverGoWithoutHellos() {
-    start(10, 1000, OLD);
-    kill(9);
+  void inARushClosedHelloLinksAreReopenedForTheNextHello() {
+    start(10, 1000);
+    kill(10);
+    world.play(100);
+    for (int i = 0; i < 20 && world.timesOf("PUBLISH", replica(0)).isEmpty(); i++) {
+      world.play(100);
+    }
+    long last = world.timesOf("PUBLISH", replica(0)).get(0);
+    world.closeLinks(replica(0));
+    world.play(2100);
+    assertThat(world.monitor.isRushed()).isTrue();
+    assertThat(world.timesOf("PUBLISH", replica(0)).get(0) - last).isBetween(1500L, 2100L);
+  }
+
+  @Test
+  void inALargeFleetAReplicaGetsHellosOfItsOwnOnceItsMasterIsGone() {
+    start(300, 30_000);
     world.play(4000);
     assertThat(world.timesOf("PUBLISH", replica(0))).isEmpty();
-    assertThat(world.timesOf("PUBLISH", replica(9))).hasSize(2);
-
-    world.play(3000);
-    assertThat(world.timesOf("PUBLISH", replica(0))).as("after the rush").isNotEmpty();
+    kill(1);
+    world.play(2000);
+    assertThat(world.timesOf("PUBLISH", replica(0))).isNotEmpty();
   }
 
-  @Test
-  void hellosGoOnWhereAPeerCannotBeReached() {
-    start(10, 1000, OLD);
-    world.kill(PEER);
-    assertThat(hellosInARush()).isPositive();
-  }
-
-  @Test
-  void hellosGoOnWhereAPeerIsNotHeard() {
-    start(10, 1000, OLD);
-    peerSaysHello = false;
-    assertThat(hellosInARush()).isPositive();
-  }
-
-  @Test
-  void hellosGoOnToAServerThatHasJustStarted() {
-    start(10, 1000, 0);
-    assertThat(hellosInARush()).isPositive();
-  }
-
-  private int hellosInARush() {
-    kill(10);
-    world.play(4000);
-    assertThat(world.monitor.isRushed()).isTrue();
-    return world.timesOf("PUBLISH", replica(0)).size();
-  }
-
-  private void start(int masters, long downAfter, int uptimeSeconds) {
+  private void start(int masters, long downAfter) {
     world.listen(PEER);
     for (int i = 0; i < masters; i++) {
       String history = "master_replid:h" + i;
@@ -87,7 +71,6 @@ class RoutineTest {
       world.listen(
           replica(i),
           "run_id:r" + i,
-          "uptime_in_seconds:" + uptimeSeconds,
           "role:slave",
           "master_host:" + master(i).host(),
           "master_port:" + master(i).port(),
@@ -101,13 +84,13 @@ class RoutineTest {
   }
 
   private void hearPeer(int masters) {
-    for (int i = 0; peerSaysHello && i < masters; i++) {
+    for (int i = 0; i < masters; i++) {
       world.monitor.onHello(new Hello(PEER, PEER_ID, 0, "m" + i, master(i), 0).payload());
     }
     world.after(2000, () -> hearPeer(masters));
   }
 
-  /** Returns once they are down. */
+  /** Returns 1.5 s later. */
   private void kill(int masters) {
     IntStream.range(0, masters).forEach(i -> world.kill(master(i)));
     world.play(1500);

@@ -58,7 +58,11 @@ final class Surroundings implements Loop, Dialer, Resolver, Output {
 
   void kill(Address address) {
     infoByServer.remove(address);
-    listeners.remove(address).forEach(listener -> listener.closed("killed", false));
+    closeLinks(address);
+  }
+
+  void closeLinks(Address address) {
+    listeners.put(address, new ArrayList<>()).forEach(listener -> listener.closed("killed", false));
   }
 
   /** Lets time pass, and forgets what was sent before. */
