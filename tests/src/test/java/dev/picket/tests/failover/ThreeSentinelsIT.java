@@ -218,9 +218,8 @@ class ThreeSentinelsIT extends SharedSentinels {
   }
 
   private static void assertOnePromotion(Group group) {
-    assertThat(group.replicas())
-        .filteredOn(r -> r.log().contains("MASTER MODE enabled"))
-        .hasSize(1);
+    // Redis logs MASTER before these words, and Valkey PRIMARY.
+    assertThat(group.replicas()).filteredOn(r -> r.log().contains(" MODE enabled")).hasSize(1);
   }
 
   private static void assertSameAddresses(
