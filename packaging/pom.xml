@@ -178,6 +178,12 @@
                   <linkName>/usr/share/picket/cache</linkName>
                   <linkTarget>../../../var/cache/picket</linkTarget>
                 </data>
+                <!-- The manual links to the sample files. -->
+                <data>
+                  <type>link</type>
+                  <linkName>/usr/share/doc/picket/conf</linkName>
+                  <linkTarget>../../picket/conf</linkTarget>
+                </data>
               </dataSet>
             </configuration>
           </execution>

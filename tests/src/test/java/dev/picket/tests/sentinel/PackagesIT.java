@@ -13,12 +13,15 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Unpacks what the build has packaged, away from the checkout, and runs it. */
 class PackagesIT {
+  private static final Pattern LINK_TO_FILE = Pattern.compile("]\\(([^)#:]+)[)#]");
+
   @RegisterExtension final Fleet fleet = new Fleet();
 
   private static Path built(String suffix) throws IOException {
@@ -55,6 +58,7 @@ class PackagesIT {
       assertThat(files.map(Path::toString))
           .anyMatch(name -> name.matches(".*/ratis-server-.*/NOTICE"));
     }
+    assertManualLinksHold(root);
   }
 
   @Test
@@ -70,6 +74,22 @@ class PackagesIT {
     runUnit(root, "picket.service", "etc/picket/sentinel.conf", sentinel);
     runUnit(root, "picket-store.service", "etc/picket/store/store.conf", fleet.store());
     assertThat(root.resolve("usr/share/doc/picket/licenses/THIRD-PARTY.txt")).isNotEmptyFile();
+    assertManualLinksHold(root.resolve("usr/share/doc/picket"));
+  }
+
+  private static void assertManualLinksHold(Path home) throws IOException {
+    List<Path> pages = new ArrayList<>(List.of(home.resolve("README.md")));
+    try (Stream<Path> files = Files.list(home.resolve("docs"))) {
+      files.filter(file -> file.toString().endsWith(".md")).forEach(pages::add);
+    }
+    List<Path> targets = new ArrayList<>();
+    for (Path page : pages) {
+      LINK_TO_FILE
+          .matcher(Files.readString(page))
+          .results()
+          .forEach(link -> targets.add(page.resolveSibling(link.group(1))));
+    }
+    assertThat(targets).isNotEmpty().filteredOn(Files::notExists).isEmpty();
   }
 
   private void runUnit(Path root, String unit, String config, Node place) throws IOException {
