@@ -75,7 +75,7 @@ final class DataServer {
         new Replication(engine, persistence, settings.replication, process::dir);
     engine.info().onReset(persistence::resetStats);
     engine.info().onReset(replication::resetStats);
-    engine.addAdmission(heap);
+    engine.gate().addAdmission(heap);
     replication.watchHeap(heap::hasNoRoom);
     shutdown = new Shutdown(engine, process, persistence, replication);
 

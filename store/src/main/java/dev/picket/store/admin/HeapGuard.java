@@ -5,6 +5,7 @@ import dev.picket.resp.server.Command;
 import dev.picket.resp.server.Flag;
 import dev.picket.resp.server.Server;
 import dev.picket.store.engine.Engine;
+import dev.picket.store.engine.Gate;
 import dev.picket.store.eviction.Eviction;
 import dev.picket.store.keyspace.Keyspace;
 import java.lang.management.GarbageCollectorMXBean;
@@ -20,7 +21,7 @@ import java.util.List;
  * while the collector goes over the whole heap, and if too much remains, keys are evicted where the
  * policy allows. Only otherwise are writes refused. Reads and PINGs are answered throughout.
  */
-public final class HeapGuard implements Engine.Admission {
+public final class HeapGuard implements Gate.Admission {
   private static final double LIMIT = 0.70;
   private static final double BRINK = 0.80;
   private static final double AFTER_EVICTION = 0.55;
@@ -72,7 +73,7 @@ public final class HeapGuard implements Engine.Admission {
 
   private static void refuseIf(boolean noRoom) {
     if (noRoom) {
-      throw Engine.outOfMemory();
+      throw Gate.outOfMemory();
     }
   }
 

@@ -44,12 +44,14 @@ public final class UnsupportedCommands {
     add(table, lacking("the debugging of HyperLogLogs"), "pfdebug pfselftest");
     add(table, lacking("this command"), "latency|doctor|graph|histogram|history|latest|reset");
     // Refused before it is queued, a command spoils its transaction instead of leaving a gap in it.
-    engine.addAdmission(
-        command -> {
-          if (command.handler() instanceof Refusal refusal) {
-            throw new CommandException(refusal.error);
-          }
-        });
+    engine
+        .gate()
+        .addAdmission(
+            command -> {
+              if (command.handler() instanceof Refusal refusal) {
+                throw new CommandException(refusal.error);
+              }
+            });
   }
 
   private static Refusal lacking(String feature) {

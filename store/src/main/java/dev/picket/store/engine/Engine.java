@@ -13,10 +13,7 @@ import dev.picket.store.keyspace.Expiring;
 import dev.picket.store.keyspace.Keyspace;
 import dev.picket.store.keyspace.Prefetch;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.SplittableRandom;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,12 +26,6 @@ public final class Engine implements Service {
   /** A client that fills one list will probably go on doing so. */
   private static final int PREFETCHES_TO_SKIP = 15;
 
-  /** A reason to turn clients' commands away for now, such as being a read-only replica. */
-  public interface Admission {
-    /** Throws a CommandException to refuse. For an EXEC it is asked about each queued command. */
-    void check(Command command);
-  }
-
   final Watches watches = new Watches();
   final SplittableRandom random = new SplittableRandom();
   private final Server server;
@@ -44,11 +35,9 @@ public final class Engine implements Service {
   private final CommandStats stats = new CommandStats();
   private final InfoSections info = new InfoSections();
   private final KeyEvents keyEvents = new KeyEvents();
-  private final List<Admission> admissions = new ArrayList<>();
+  private final Gate gate = new Gate(this);
   private final Prefetch prefetch = new Prefetch();
   private final RespWriter unheard = new RespWriter();
-  private BooleanSupplier makeRoom = () -> true;
-  private boolean outOfMemory;
   private int commandDepth;
   boolean activeExpiry = true;
   Onlooker onlooker = new Onlooker() {};
@@ -71,25 +60,6 @@ public final class Engine implements Service {
   /** Begins the periodic expiry. Any thread may call this. */
   public void start() {
     server.loop().execute(new ExpiryCycle(this)::run);
-  }
-
-  /** Admissions are asked in the order in which they were added. */
-  public void addAdmission(Admission admission) {
-    admissions.add(admission);
-  }
-
-  /** Has it asked before each client's command whether the data is, or soon will be, in bounds. */
-  public void limitMemory(BooleanSupplier makeRoom) {
-    this.makeRoom = makeRoom;
-  }
-
-  /** Whether the data was over its limit, with nothing to evict, when the running command came. */
-  public boolean isOutOfMemory() {
-    return outOfMemory;
-  }
-
-  public static CommandException outOfMemory() {
-    return new CommandException("OOM command not allowed when used memory > 'maxmemory'.");
   }
 
   /** Whether a command, a transaction or a script has begun and not ended. */
@@ -157,61 +127,17 @@ public final class Engine implements Service {
 
   @Override
   public void admit(Call call) {
-    Transaction transaction = session(call.client()).transaction;
-    if (transaction != null && call.command().has(Flag.NO_MULTI)) {
-      throw new CommandException("ERR Command not allowed inside a transaction");
-    }
-    if (busy != null && !call.command().has(Flag.ALLOW_BUSY)) {
-      throw busy.refusal();
-    }
-    if (!isInCommand()) {
-      outOfMemory = !makeRoom.getAsBoolean();
-      if (outOfMemory && TransactionCommands.needsMemory(call.command(), transaction)) {
-        throw outOfMemory();
-      }
-    }
-    if (transaction != null && TransactionCommands.isExec(call.command())) {
-      transaction.queue.forEach(queued -> admit(queued.command()));
-    }
-    admit(call.command());
-  }
-
-  void admit(Command command) {
-    for (int i = 0; i < admissions.size(); i++) {
-      admissions.get(i).check(command);
-    }
-    if (loading && !command.has(Flag.LOADING)) {
-      throw new CommandException("LOADING Redis is loading the dataset in memory");
-    }
+    gate.admit(call);
   }
 
   @Override
   public boolean mayReplicate(Call call) {
-    if (call.command().handler() instanceof MayWrite script) {
-      return script.mayWrite(call);
-    }
-    Transaction transaction = session(call.client()).transaction;
-    return call.command().mayReplicate()
-        || (transaction != null
-            && transaction.mayReplicate
-            && TransactionCommands.isExec(call.command()));
+    return gate.mayReplicate(call);
   }
 
   @Override
   public CommandException refused(Client client, @Nullable Command command, CommandException why) {
-    Session session = session(client);
-    CommandException answer = why;
-    if (command != null && TransactionCommands.isExec(command)) {
-      session.discardTransaction();
-      answer =
-          new CommandException(
-              "EXECABORT Transaction discarded because of: "
-                  + why.getMessage().replaceFirst("^ERR ", ""));
-    } else if (session.transaction != null) {
-      session.transaction.spoiled = true;
-    }
-    stats.rejected(command, answer.getMessage());
-    return answer;
+    return gate.refused(client, command, why);
   }
 
   @Override
@@ -408,6 +334,10 @@ public final class Engine implements Service {
 
   public Keyspace keyspace() {
     return keyspace;
+  }
+
+  public Gate gate() {
+    return gate;
   }
 
   public Feed feed() {

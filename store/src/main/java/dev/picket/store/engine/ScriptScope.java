@@ -27,7 +27,7 @@ public final class ScriptScope {
 
   /** Throws if a client's command of this kind would be refused now. */
   public void admit(Command command) {
-    engine.admit(command);
+    engine.gate().admit(command);
   }
 
   /** Says where the effects of the commands that follow go. */

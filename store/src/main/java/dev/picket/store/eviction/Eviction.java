@@ -52,7 +52,7 @@ public final class Eviction {
     configure();
     Stream.of(settings.policy, settings.samples, settings.logFactor, settings.decayMinutes)
         .forEach(setting -> setting.onChange(this::configure));
-    engine.limitMemory(() -> enforce() != Outcome.NOTHING_TO_EVICT);
+    engine.gate().limitMemory(() -> enforce() != Outcome.NOTHING_TO_EVICT);
     engine.info().add("Stats", this::describe);
     engine.info().onReset(this::resetStats);
   }

@@ -74,7 +74,7 @@ public final class Persistence {
     loader = new Loader(engine, settings, limits, snapshots, saver, aof);
     engine.feed().subscribe(aof);
     engine.feed().subscribe(this::noticeFlushAll);
-    engine.addAdmission(this::admit);
+    engine.gate().addAdmission(this::admit);
     engine.info().add("Persistence", this::describe);
     appendOnly = settings.appendOnly.get();
     settings.appendOnly.onChange(this::checkAofSwitch);

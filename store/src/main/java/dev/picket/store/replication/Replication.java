@@ -66,7 +66,7 @@ public final class Replication {
 
     engine.setReplica(settings.master.get().isPresent());
     engine.feed().subscribe((sequence, effects) -> propagate(replicated(effects)));
-    engine.addAdmission(this::admit);
+    engine.gate().addAdmission(this::admit);
     acknowledgements.require(settings.minToAck.get());
     settings.minToAck.onCommit(() -> acknowledgements.require(settings.minToAck.get()));
     // The writes just before a pause need their request for acknowledgements while the offset may

@@ -6,6 +6,7 @@ import dev.picket.resp.server.Command;
 import dev.picket.resp.server.CommandException;
 import dev.picket.resp.server.Flag;
 import dev.picket.store.engine.Engine;
+import dev.picket.store.engine.Gate;
 import dev.picket.store.engine.Request;
 import dev.picket.store.engine.ScriptScope;
 import dev.picket.store.script.lua.Routine;
@@ -63,8 +64,8 @@ final class ScriptRules {
   }
 
   private void checkMemory() {
-    if (engine.isOutOfMemory() && !routine.has(ScriptFlag.ALLOW_OOM)) {
-      throw Engine.outOfMemory();
+    if (engine.gate().isOutOfMemory() && !routine.has(ScriptFlag.ALLOW_OOM)) {
+      throw Gate.outOfMemory();
     }
   }
 
@@ -87,7 +88,7 @@ final class ScriptRules {
         admit(command);
       }
       if (command.has(Flag.DENYOOM) && isHeapAtBrink()) {
-        throw Engine.outOfMemory();
+        throw Gate.outOfMemory();
       }
     }
     wrote |= command.has(Flag.WRITE);
