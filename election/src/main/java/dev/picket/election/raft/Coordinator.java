@@ -49,9 +49,6 @@ final class Coordinator {
   /** A gap between refreshes that means that the process was not running. */
   private static final long STALL_MILLIS = 1500;
 
-  /** How long a member that has not met a leader keeps its short time-out. */
-  private static final long STARTING_MILLIS = 5000;
-
   private final Loop loop;
   private final Executor onLoop;
   private final Log log;
@@ -63,7 +60,7 @@ final class Coordinator {
   private final Chronicle chronicle;
 
   private final Attendance attendance = new Attendance();
-  private final Unrest unrest = new Unrest();
+  private final Patience patience = new Patience(timeout);
   private String sentinelId;
   private @Nullable SeatHolder holder;
   private Loop.@Nullable Timer tick;
@@ -72,8 +69,6 @@ final class Coordinator {
   private Revision revision;
   private long downAfterMillis = Long.MAX_VALUE;
   private long refreshedAtMillis;
-  private long ledAtMillis;
-  private boolean hasMetLeader;
   private boolean refreshDue;
   private boolean closing;
 
@@ -272,7 +267,7 @@ final class Coordinator {
   private void refresh(Map<Long, Outcome> outcomes) {
     Optional<Position> before = position;
     position = livePosition();
-    boolean due = refreshDue || !position.equals(before) || unrest.factor() > 1;
+    boolean due = refreshDue || !position.equals(before) || patience.isStretched();
     refreshDue = false;
     keepTime(before);
     if (due) {
@@ -300,14 +295,13 @@ final class Coordinator {
     boolean moved = !position.map(Position::seat).equals(before.map(Position::seat));
     boolean led = position.flatMap(Position::leader).isPresent();
     refreshedAtMillis = now;
-    hasMetLeader |= led;
-    if (led || moved || stalled) {
-      ledAtMillis = now;
+    if (moved || stalled) {
+      patience.startOver(now);
     }
     if (led) {
-      unrest.led(now);
+      patience.led(now);
     } else if (!moved && position.filter(this::hasMajorityInTouch).isPresent()) {
-      unrest.leaderless(now);
+      patience.electionIsOpen(now);
     }
     if (stalled) {
       attendance.stalled(now);
@@ -331,16 +325,8 @@ final class Coordinator {
       peers.setVoters(sentinelIds(now.voters()), holder.savedAddresses());
       holder.saveAddresses(peers.addressesOfVoters());
     }
-    int own = ElectionTimeout.forDownAfter(downAfterMillis);
-    int others = ElectionTimeout.forDownAfter(peers.smallestDownAfterOfVoters());
-    int wanted = ElectionTimeout.clamp((long) Math.min(own, others) * unrest.factor());
-    if (now.leads()) {
-      node().ifPresent(node -> node.dictateTimeout(wanted));
-    } else if (now.leader().isEmpty() && unrest.factor() > 1) {
-      timeout.set(Math.max(wanted, timeout.minRpcTimeoutMs()));
-    } else if (!hasMetLeader && loop.nowMillis() - ledAtMillis > STARTING_MILLIS) {
-      timeout.set(own);
-    }
+    patience.setTimeout(
+        now, node(), downAfterMillis, peers.smallestDownAfterOfVoters(), loop.nowMillis());
   }
 
   private void show(Map<Long, Outcome> outcomes) {
@@ -370,7 +356,7 @@ final class Coordinator {
 
   private Membership membership(Position now) {
     long millis = loop.nowMillis();
-    return attendance.observe(now, millis - ledAtMillis, peers.sightings(), millis);
+    return attendance.observe(now, patience.leaderlessMillis(millis), peers.sightings(), millis);
   }
 
   private void take(Step step) {
