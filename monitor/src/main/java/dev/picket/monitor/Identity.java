@@ -23,6 +23,9 @@ final class Identity {
   private boolean reported;
   private Kinship kinship = Kinship.UNPROVEN;
 
+  /** What it showed as the master while the hellos on it had yet to tell whose it is. */
+  private @Nullable History undecidedHistory;
+
   Identity(Watch watch, Server server) {
     this.watch = watch;
     this.server = server;
@@ -73,8 +76,13 @@ final class Identity {
       kinship = Kinship.UNPROVEN;
       claimed = false;
       reported = false;
+      undecidedHistory = null;
     }
+    decideAfterHandOver(info);
     kinship = judge(info);
+    if (kinship == Kinship.UNDECIDED && server.isMaster() && !info.loading()) {
+      undecidedHistory = info.history();
+    }
     if (!kinship.isStranger()) {
       reported = false;
       // The master shares its own history even when it has copied an outsider's.
@@ -87,6 +95,19 @@ final class Identity {
       reported = true;
       watch.pedigree().dropMaster(server.address());
       watch.emit(EventType.STRANGER, server.descriptor() + " #" + kinship.whyStranger());
+    }
+  }
+
+  /** A master that hands over to a listed server is as much ours as if it had waited. */
+  private void decideAfterHandOver(ServerInfo info) {
+    History shown = undecidedHistory;
+    if (shown == null || !hasListened(info)) {
+      return;
+    }
+    undecidedHistory = null;
+    Address heir = info.upstream();
+    if (server.isMaster() && !claimed && heir != null && watch.server(heir) != null) {
+      watch.pedigree().addWithoutPast(shown);
     }
   }
 
