@@ -54,7 +54,7 @@ class HealingScenarioTest extends Scenario {
       fleet.pickets.forEach(Host::crash);
       fleet.pickets.forEach(Host::start);
     }
-    replaceFirst();
+    awaitNewMaster(5_000);
     assertThat(fleet.events("+promoted-slave")).hasSize(1);
   }
 
@@ -159,7 +159,7 @@ class HealingScenarioTest extends Scenario {
     start();
     PicketNode restored = fleet.pickets.get(0);
     first.crash();
-    replaceFirst();
+    awaitNewMaster(5_000);
     ModelServer promoted = fleet.master();
     if (!oldMaster.equals("dead")) {
       first.disk =

@@ -33,7 +33,7 @@ class LineageScenarioTest extends Scenario {
     world.run(20_000);
     third.stall();
     first.crash();
-    replaceFirst();
+    awaitNewMaster(5_000);
     first.start();
     second.crash();
     second.start();
@@ -52,7 +52,7 @@ class LineageScenarioTest extends Scenario {
     start();
     third.priority = 200;
     first.stall();
-    replaceFirst();
+    awaitNewMaster(5_000);
     world.run(1_000);
     PicketNode driver = fleet.log.leader();
     world.separate(driver, second, true);
@@ -86,7 +86,7 @@ class LineageScenarioTest extends Scenario {
     first.start();
     Writes held = third.data;
     fleet.pickets.get(0).resume();
-    replaceFirst();
+    awaitNewMaster(5_000);
     assertThat(fleet.master().data.shared(held)).isEqualTo(held.count);
   }
 

@@ -30,8 +30,7 @@ class RoleChangeScenarioTest extends Scenario {
 
   @Test
   void promotionsInQuickSuccessionAreAllToldThoughEverySentinelThenCrashes() {
-    build(1, 1, 0, settings -> {});
-    fleet.start();
+    start(1, 1, 0, settings -> {});
     PicketNode picket = fleet.pickets.get(0);
     for (long epoch = 1; epoch <= 2; epoch++) {
       picket.requestFailover(FailoverRequest.Mode.PLAIN, null);
@@ -47,8 +46,7 @@ class RoleChangeScenarioTest extends Scenario {
   @Test
   void anOperatorsFailoverSurvivesTheWatchersGatheringOnOneRecord() {
     for (int seed = 0; seed < 60; seed++) {
-      build(seed, 3, 0, settings -> {});
-      fleet.start();
+      start(seed, 3, 0, settings -> {});
       fleet.pickets.forEach(node -> node.supervisor.remove(node.watch()));
       world.run(3_000);
       fleet.pickets.forEach(node -> node.monitor(first.address));
@@ -58,7 +56,7 @@ class RoleChangeScenarioTest extends Scenario {
       }
       world.run(seed % 20);
       List<String> replies = asked.requestFailover(FailoverRequest.Mode.PLAIN, null);
-      replaceFirst();
+      awaitNewMaster(5_000);
       assertThat(replies).containsExactly("OK");
     }
   }
@@ -134,8 +132,7 @@ class RoleChangeScenarioTest extends Scenario {
   @ParameterizedTest
   @ValueSource(longs = {1, 2, 3, 4, 5, 6})
   void anUnfinishedPromotionIsToldThoughItsDriverMovesToANewerRecord(long seed) {
-    build(seed, 3, 0, settings -> {});
-    fleet.start();
+    start(seed, 3, 0, settings -> {});
     PicketNode driver = fleet.pickets.get(0);
     PicketNode other = fleet.pickets.get(1);
     fleet.pickets.forEach(node -> node.supervisor.remove(node.watch()));
@@ -169,8 +166,7 @@ class RoleChangeScenarioTest extends Scenario {
   }
 
   private void returnToRepointing(long seed, boolean withItsTarget) {
-    build(seed, 1, 2, settings -> settings.quorum = 1);
-    fleet.start();
+    start(seed, 1, 2, settings -> settings.quorum = 1);
     PicketNode driver = fleet.pickets.get(0);
     world.separate(second, third, true);
     driver.requestFailover(FailoverRequest.Mode.PLAIN, second.address);

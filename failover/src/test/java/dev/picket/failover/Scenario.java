@@ -27,9 +27,13 @@ abstract class Scenario {
     third = fleet.servers.get(2);
   }
 
-  void start() {
-    build(1, 3, 0, settings -> {});
+  void start(long seed, int pickets, int stock, Consumer<MasterSettings> tune) {
+    build(seed, pickets, stock, tune);
     fleet.start();
+  }
+
+  void start() {
+    start(1, 3, 0, settings -> {});
   }
 
   /** Starts the servers alone, and gives them some data. */
@@ -49,8 +53,8 @@ abstract class Scenario {
     await(limitMillis, () -> fleet.master().equals(master) && fleet.isConverged());
   }
 
-  void replaceFirst() {
-    await(5_000, () -> !fleet.master().equals(first) && fleet.isConverged());
+  void awaitNewMaster(long limitMillis) {
+    await(limitMillis, () -> !fleet.master().equals(first) && fleet.isConverged());
   }
 
   void assertListed(int replicas) {

@@ -4,37 +4,14 @@ import static dev.picket.failover.SimulatedFleet.DOWN_AFTER_MILLIS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.picket.monitor.Hello;
-import dev.picket.monitor.MasterSettings;
 import dev.picket.resp.link.Address;
 import java.util.List;
-import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Single failures told in simulated time, where exact moments can be asserted. */
-class ScenarioTest {
-  private World world;
-  private SimulatedFleet fleet;
-  private ModelServer first;
-
-  private void start(long seed, int pickets, int stock, Consumer<MasterSettings> tune) {
-    world = new World(seed);
-    fleet = new SimulatedFleet(world, 2, pickets, stock, tune).start();
-    first = fleet.servers.get(0);
-  }
-
-  private void start() {
-    start(1, 3, 0, settings -> {});
-  }
-
-  private void awaitNewMaster(long limitMillis) {
-    assertThat(
-            world.runUntil(() -> !fleet.master().equals(first) && fleet.isConverged(), limitMillis))
-        .as(world::trace)
-        .isTrue();
-  }
-
+class ScenarioTest extends Scenario {
   @ParameterizedTest
   @ValueSource(longs = {1, 2, 3, 4, 5, 6, 7, 8})
   void aStallJustShortOfDownAfterIsNeverSuspected(long seed) {
@@ -71,9 +48,9 @@ class ScenarioTest {
   void aServerKnownUnderTwoAddressesIsNeverToldToFollowItself() {
     start();
     for (ModelServer replica : fleet.servers.subList(1, 3)) {
-      Address second = new Address("10.0.1." + replica.number, 6379);
-      world.alias(second, replica);
-      fleet.pickets.forEach(node -> node.watch().discover(second));
+      Address alias = new Address("10.0.1." + replica.number, 6379);
+      world.alias(alias, replica);
+      fleet.pickets.forEach(node -> node.watch().discover(alias));
     }
     world.run(1_000);
     first.crash();

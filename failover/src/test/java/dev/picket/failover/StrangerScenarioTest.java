@@ -46,7 +46,7 @@ class StrangerScenarioTest extends Scenario {
     start();
     first.disk = disk;
     first.crash();
-    replaceFirst();
+    awaitNewMaster(5_000);
     fleet.pickets.forEach(Host::crash);
     fleet.pickets.forEach(Host::start);
     first.start();
@@ -58,7 +58,7 @@ class StrangerScenarioTest extends Scenario {
   void anotherDeploymentAtAFormerMastersAddressIsToldByItsHellos() {
     start();
     first.crash();
-    replaceFirst();
+    awaitNewMaster(5_000);
     ModelServer stranger = mishaps.strangerAt(first);
     sayHellosOfAnotherFleet(stranger, first.address);
     world.run(30_000);
@@ -105,7 +105,7 @@ class StrangerScenarioTest extends Scenario {
   void aNewSentinelDoesNotMakeAStrangerOfAMasterThatHasJustRestarted() {
     start();
     fleet.pickets.get(0).requestFailover(FailoverRequest.Mode.PLAIN, null);
-    replaceFirst();
+    awaitNewMaster(5_000);
     world.run(3_000);
     ModelServer master = fleet.master();
     master.crash();
@@ -143,8 +143,7 @@ class StrangerScenarioTest extends Scenario {
 
   @Test
   void aRestartedSentinelDoesNotFollowItsMasterToAStranger() {
-    build(1, 1, 0, settings -> {});
-    fleet.start();
+    start(1, 1, 0, settings -> {});
     PicketNode picket = fleet.pickets.get(0);
     List.of(picket, second, third).forEach(Host::crash);
     ModelServer stranger = mishaps.strangerAt(third);
@@ -230,8 +229,7 @@ class StrangerScenarioTest extends Scenario {
 
   /** Ends with the second server in sync, though the only sentinel last read it before that. */
   private void restartMasterAndReplicaUnseen() {
-    build(1, 1, 0, settings -> {});
-    fleet.start();
+    start(1, 1, 0, settings -> {});
     PicketNode sentinel = fleet.pickets.get(0);
     List.of(sentinel, first, second, third).forEach(Host::crash);
     first.fullSyncMillis = 300;
