@@ -115,6 +115,27 @@ final class DriverLinks {
     await(() -> asked.stream().allMatch(DriverLink::isSettled), Limits.step(watch), then);
   }
 
+  /**
+   * Has the monitor read a master that came back after the links were opened. Its first reading
+   * will not do, since a master takes another replication id when its first replica attaches.
+   */
+  void awaitReturnedMaster(Runnable then) {
+    if (master.info() != null) {
+      then.run();
+      return;
+    }
+    boolean[] read = {false};
+    master
+        .server()
+        .afterFreshInfo(
+            Limits.step(watch),
+            () -> {
+              read[0] = true;
+              recheck();
+            });
+    await(() -> read[0], Limits.step(watch), then);
+  }
+
   void sleep(long millis, Runnable then) {
     await(() -> false, millis, then);
   }

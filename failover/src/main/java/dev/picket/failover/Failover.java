@@ -45,7 +45,7 @@ final class Failover {
       link.read();
     }
     // A slow replica may give its first answer meanwhile, and must not be judged unfrozen.
-    turn.afterReplies(
+    turn.afterRepliesAndMaster(
         following,
         () -> {
           if (toFreeze().isEmpty()) {

@@ -125,15 +125,20 @@ final class Turn {
 
   /** Waits for the links to answer. If one was killed, its server deserves a new connection. */
   void afterReplies(List<DriverLink> asked, Runnable then) {
-    links.awaitReplies(
-        asked,
-        () -> {
-          if (asked.stream().anyMatch(DriverLink::isLost) && millisLeft() > 0) {
-            breakOff("a connection was lost");
-          } else {
-            then.run();
-          }
-        });
+    links.awaitReplies(asked, () -> unlessLost(asked, then));
+  }
+
+  /** The same, with a reading of the master that is newer than the replies, if it has returned. */
+  void afterRepliesAndMaster(List<DriverLink> asked, Runnable then) {
+    links.awaitReplies(asked, () -> links.awaitReturnedMaster(() -> unlessLost(asked, then)));
+  }
+
+  private void unlessLost(List<DriverLink> asked, Runnable then) {
+    if (asked.stream().anyMatch(DriverLink::isLost) && millisLeft() > 0) {
+      breakOff("a connection was lost");
+    } else {
+      then.run();
+    }
   }
 
   /** Commits the choice. From then on the target may be promoted, and no other in this epoch. */

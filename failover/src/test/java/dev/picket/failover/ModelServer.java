@@ -21,7 +21,6 @@ final class ModelServer extends Host {
   }
 
   private static final Reply OK = new Reply.Status("OK");
-  private static final String NO_ID = "0".repeat(40);
 
   private record State(Writes data, String id, long offset) {}
 
@@ -54,10 +53,7 @@ final class ModelServer extends Host {
   Address savedUpstream;
   private State snapshot;
   private String runId;
-  private String id;
-  private String previousId;
-  private long offset;
-  private long secondOffset;
+  private ModelStream stream;
   private long startedAt;
   private int keysLoaded;
   private Wire.End feed;
@@ -85,10 +81,7 @@ final class ModelServer extends Host {
   @Override
   void boot() {
     runId = newId();
-    id = newId();
-    previousId = NO_ID;
-    offset = 0;
-    secondOffset = -1;
+    stream = new ModelStream(this::newId);
     upstream = savedUpstream;
 
     Writes before = data;
@@ -96,10 +89,9 @@ final class ModelServer extends Host {
       data = Writes.NONE;
     } else if (disk == Disk.SNAPSHOT) {
       data = snapshot.data();
-      id = snapshot.id();
-      offset = snapshot.offset();
+      stream.restartAt(snapshot.id(), snapshot.offset());
       if (upstream == null) {
-        shiftId();
+        stream.shift();
       }
     }
     keysLoaded = data.count;
@@ -129,20 +121,23 @@ final class ModelServer extends Host {
   }
 
   void save() {
-    snapshot = new State(data, id, offset);
+    snapshot = state();
   }
 
   boolean isMaster() {
     return upstream == null;
   }
 
-  /** Its replication id, and the one before if there is one. */
+  private State state() {
+    return new State(data, stream.id, stream.offset);
+  }
+
   List<String> ids() {
-    return previousId.equals(NO_ID) ? List.of(id) : List.of(id, previousId);
+    return stream.ids();
   }
 
   boolean follows(ModelServer master) {
-    return master.address.equals(upstream) && linkUp && id.equals(master.id);
+    return master.address.equals(upstream) && linkUp && stream.id.equals(master.stream.id);
   }
 
   /** A client's write, acknowledged at once if it is taken at all. */
@@ -156,12 +151,12 @@ final class ModelServer extends Host {
   }
 
   private void propagate(int bytes) {
-    offset += bytes;
+    stream.offset += bytes;
     forward();
   }
 
   private void forward() {
-    State state = new State(data, id, offset);
+    State state = state();
     for (Wire.End end : ends) {
       if (end.replica) {
         end.transmit(() -> ((ModelServer) end.other.host).receive(state));
@@ -174,7 +169,7 @@ final class ModelServer extends Host {
       heardAt = world.now();
       boolean news = state.data().count > data.count;
       data = state.data();
-      offset = state.offset();
+      stream.offset = state.offset();
       forward();
       if (news) {
         acknowledge();
@@ -213,7 +208,7 @@ final class ModelServer extends Host {
             dialling = false;
             Wire.End end = (Wire.End) link;
             feed = end;
-            State own = new State(data, id, offset);
+            State own = state();
             end.transmit(() -> ((ModelServer) end.other.host).synchronise(end.other, own));
           }
 
@@ -231,13 +226,14 @@ final class ModelServer extends Host {
       end.close();
       return;
     }
-    boolean partial =
-        (theirs.id().equals(id) && theirs.offset() <= offset)
-            || (theirs.id().equals(previousId) && theirs.offset() < secondOffset);
+    boolean partial = stream.canContinue(theirs.id(), theirs.offset());
+    if (!partial) {
+      stream.serveFullSync();
+    }
     after(
         partial ? 0 : fullSyncMillis,
         () -> {
-          State state = new State(data, id, offset);
+          State state = state();
           end.replica = true;
           end.transmit(() -> ((ModelServer) end.other.host).synchronised(this, state, partial));
         });
@@ -248,16 +244,13 @@ final class ModelServer extends Host {
       world.note(this, "copies " + master + ": " + data.count + " -> " + state.data().count);
       fullSyncs++;
       holdsStrangersData = master.isStranger || master.holdsStrangersData;
-      previousId = NO_ID;
-      secondOffset = -1;
+      stream.restartAt(state.id(), state.offset());
       snapshot = state;
       dropReplicas();
-    } else if (!state.id().equals(id)) {
-      previousId = id;
-      secondOffset = offset + 1;
+    } else if (!state.id().equals(stream.id)) {
+      stream.shiftTo(state.id());
       dropReplicas();
     }
-    id = state.id();
     linkUp = true;
 
     acknowledgedAt = world.now();
@@ -281,12 +274,6 @@ final class ModelServer extends Host {
         .filter(end -> end.isAccepted() && end.other.host instanceof ModelServer)
         .toList()
         .forEach(Wire.End::close);
-  }
-
-  private void shiftId() {
-    previousId = id;
-    secondOffset = offset + 1;
-    id = newId();
   }
 
   private String newId() {
@@ -368,7 +355,7 @@ final class ModelServer extends Host {
     upstream = next;
     if (next == null) {
       wasEverChosen = true;
-      shiftId();
+      stream.shift();
       linkDownAt = 0;
       dropReplicas();
     }
@@ -377,7 +364,7 @@ final class ModelServer extends Host {
 
   /** Redis's own {@code FAILOVER}: the target catches up, and the two change places. */
   void handOverTo(ModelServer target) {
-    target.receive(new State(data, id, offset));
+    target.receive(state());
     target.follow(null);
     follow(target.address);
   }
@@ -448,10 +435,11 @@ final class ModelServer extends Host {
             "ip=" + replica.address.host() + ",port=6379,state=online,lag=" + lag);
       }
     }
-    field(text, "master_replid", id);
-    field(text, "master_replid2", readsAsLoading ? NO_ID : previousId);
-    field(text, "master_repl_offset", offset);
-    field(text, "second_repl_offset", readsAsLoading ? -1 : secondOffset);
+    field(text, "sync_full", stream.fullSyncsServed);
+    field(text, "master_replid", stream.id);
+    field(text, "master_replid2", readsAsLoading ? ModelStream.NO_ID : stream.previousId);
+    field(text, "master_repl_offset", stream.offset);
+    field(text, "second_repl_offset", readsAsLoading ? -1 : stream.secondOffset);
     if (data.count > 0) {
       field(text, "db0", "keys=" + data.count + ",expires=0");
     }
