@@ -16,6 +16,7 @@ final class Identity {
   private final Watch watch;
   private final Server server;
   private final Set<String> unknownWatchers = new HashSet<>();
+  private final FirstReplicaGap gap = new FirstReplicaGap();
   private @Nullable String runId;
   private long firstSeenAt;
   private boolean wasOurs;
@@ -79,8 +80,9 @@ final class Identity {
       undecidedHistory = null;
     }
     decideAfterHandOver(info);
+    gap.bridge(info, server.isMaster(), watch.pedigree());
     kinship = judge(info);
-    if (kinship == Kinship.UNDECIDED && server.isMaster() && !info.loading()) {
+    if (kinship == Kinship.UNDECIDED && server.isMaster()) {
       undecidedHistory = info.history();
     }
     if (!kinship.isStranger()) {

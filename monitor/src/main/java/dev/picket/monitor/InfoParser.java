@@ -21,6 +21,7 @@ public final class InfoParser {
           "aof_enabled",
           "aof_base_size",
           "rdb_last_load_keys_loaded",
+          "sync_full",
           "role",
           "master_host",
           "master_port",
@@ -135,6 +136,7 @@ public final class InfoParser {
             smallField("master_last_io_seconds_ago", 0),
             smallField("slave_priority", DEFAULT_PRIORITY),
             field("replica_announced", 1) != 0,
+            field("sync_full", 0),
             List.copyOf(followers)));
   }
 

@@ -57,6 +57,10 @@ public final class Pedigree {
     addId(history.id());
   }
 
+  void addOnlyPast(History history) {
+    addId(history.previousId());
+  }
+
   private void addId(String id) {
     changed |= HostNames.isPlausible(id) && histories.add(id);
   }

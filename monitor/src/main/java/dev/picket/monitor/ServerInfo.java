@@ -25,6 +25,7 @@ public record ServerInfo(
     long linkIdleSeconds,
     int priority,
     boolean announced,
+    long fullSyncsServed,
     List<Follower> followers) {
 
   /** A replica told to follow this address follows nobody, yet keeps its data and its offset. */

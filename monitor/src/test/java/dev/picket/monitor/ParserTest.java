@@ -22,6 +22,7 @@ class ParserTest {
       # Server\r
       run_id:r1\r
       uptime_in_seconds:12\r
+      sync_full:4\r
       role:slave\r
       master_host:10.0.0.9\r
       master_port:6379\r
@@ -62,6 +63,7 @@ class ParserTest {
                 0,
                 10,
                 false,
+                4,
                 List.of(
                     new ServerInfo.Follower(new Address("::1", 7000), true, 3, 1),
                     new ServerInfo.Follower(new Address("10.0.0.3", 7001), false, 0, 0))));

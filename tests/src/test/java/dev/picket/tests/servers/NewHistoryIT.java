@@ -15,7 +15,10 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-/** A master that returns from its append-only file has its keys, but not the group's history. */
+/**
+ * A master keeps its keys but not its replication id when it returns from its append-only file, and
+ * when its first replica attaches.
+ */
 class NewHistoryIT {
   private static final int HELLO_MILLIS = 500;
   private static final int NEVER_MILLIS = 600_000;
@@ -36,7 +39,6 @@ class NewHistoryIT {
     Server master = group.master();
     Server heir = group.replica(0);
     Sentinel sentinel = fleet.watch(group, 1, PICKET).get(0);
-    fleet.cut(sentinel, heir);
     heir.kill();
     // It listens to a restarted master for a hello period, which must outlast the hand-over.
     sentinel.call("SENTINEL", "DEBUG", "PUBLISH-PERIOD", NEVER_MILLIS);
@@ -45,18 +47,42 @@ class NewHistoryIT {
     String runId = master.info().get("run_id");
     Wait.eventually(() -> assertThat(sentinel.masterFields(group)).containsEntry("runid", runId));
 
+    attachAndHandOverUnseenBy(sentinel, group);
+    Wait.eventually(
+        () -> assertThat(sentinel.masterFields(group)).containsEntry("role-reported", "slave"));
+    sentinel.call("SENTINEL", "DEBUG", "PUBLISH-PERIOD", HELLO_MILLIS);
+
+    assertThat(fleet.awaitFailover(group, master)).isEqualTo(heir);
+    assertThat(heir.call("MGET", "kept", "later")).isEqualTo(List.of("yes", "too"));
+  }
+
+  @Test
+  void aHandOverToALoneMastersFirstReplicaIsAdopted() {
+    fleet.useRelay();
+    Group group = fleet.group("mymaster", 1);
+    Server master = group.master();
+    Server heir = group.replica(0);
+    master.start();
+    master.call("SET", "kept", "yes");
+    Sentinel sentinel = fleet.watch(group, 1, PICKET).get(0);
+    Wait.until("the master is read", () -> !sentinel.masterFields(group).get("runid").isEmpty());
+
+    attachAndHandOverUnseenBy(sentinel, group);
+
+    assertThat(fleet.awaitFailover(group, master)).isEqualTo(heir);
+    assertThat(heir.call("MGET", "kept", "later")).isEqualTo(List.of("yes", "too"));
+  }
+
+  private void attachAndHandOverUnseenBy(Sentinel sentinel, Group group) {
+    Server master = group.master();
+    Server heir = group.replica(0);
+    fleet.isolate(sentinel);
     heir.start();
     Group.awaitReplicated(master, 1);
     master.call("FAILOVER");
     master.awaitFollowing(heir);
     heir.call("SET", "later", "too");
-    Wait.eventually(
-        () -> assertThat(sentinel.masterFields(group)).containsEntry("role-reported", "slave"));
     fleet.heal();
-    sentinel.call("SENTINEL", "DEBUG", "PUBLISH-PERIOD", HELLO_MILLIS);
-
-    assertThat(fleet.awaitFailover(group, master)).isEqualTo(heir);
-    assertThat(heir.call("MGET", "kept", "later")).isEqualTo(List.of("yes", "too"));
   }
 
   @Test
