@@ -34,7 +34,7 @@ final class Lineage {
     List<ServerInfo> synced =
         followers.stream()
             .filter(info -> info.linkDownSeconds() >= 0)
-            .sorted(Comparator.comparingLong(ServerInfo::secondsSinceMasterHeard))
+            .sorted(latestFirst(followers, isPast))
             .toList();
     History history = seen;
     for (ServerInfo info : synced) {
@@ -59,6 +59,18 @@ final class Lineage {
       }
     }
     return history;
+  }
+
+  /**
+   * Servers tell in whole seconds when they last heard the master. Among equals a history that is
+   * not known to be past may be one that the master took at its first replica, after it was seen.
+   */
+  private static Comparator<ServerInfo> latestFirst(
+      List<ServerInfo> replicas, Predicate<History> isPast) {
+    long mostKeys = replicas.stream().mapToLong(ServerInfo::keys).max().orElse(0);
+    return Comparator.comparingLong(ServerInfo::secondsSinceMasterHeard)
+        .thenComparing(info -> !keptMostKeys(mostKeys, info.keys()))
+        .thenComparing(info -> isPast.test(info.history()));
   }
 
   /**

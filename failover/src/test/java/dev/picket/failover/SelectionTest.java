@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 
@@ -160,5 +161,20 @@ class SelectionTest {
     assertThat(Lineage.wouldWipe(replica(empty), frozen)).isTrue();
     empty[3] = "uptime_in_seconds:4000";
     assertThat(Lineage.wouldWipe(replica(empty), frozen)).isFalse();
+  }
+
+  @Test
+  void aCopyUnderAnIdThatTheRestartedMasterTookUnseenIsTheLatestUnlessItIsEmpty() {
+    History restarted = new History("restarted", 0, "", -1);
+    ServerInfo old = replica();
+    ServerInfo copy = replica("master_replid:unseen", "master_repl_offset:30");
+    ServerInfo emptyCopy = replica("master_replid:unseen", "no keys");
+    Function<List<ServerInfo>, History> latest =
+        followers -> Lineage.of(restarted, 0, followers, List.of(), old.history()::equals);
+
+    assertThat(latest.apply(List.of(old, copy))).isEqualTo(copy.history());
+    assertThat(latest.apply(List.of(copy, old))).isEqualTo(copy.history());
+    assertThat(latest.apply(List.of(old, emptyCopy))).isEqualTo(old.history());
+    assertThat(latest.apply(List.of(emptyCopy, old))).isEqualTo(old.history());
   }
 }

@@ -65,6 +65,11 @@ class SimulationTest {
   }
 
   @Test
+  void aRestartedMasterThatDiesRightAfterItsFirstReplicaAttachedKeepsItsWrites() {
+    assertThat(failureOf(25050, new RandomRun(25050), fleet -> {})).isNull();
+  }
+
+  @Test
   void aSeedAlwaysTellsTheSameStory() {
     RandomRun first = new RandomRun(7);
     RandomRun second = new RandomRun(7);
