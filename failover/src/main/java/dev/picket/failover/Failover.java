@@ -1,6 +1,7 @@
 package dev.picket.failover;
 
 import dev.picket.monitor.EventType;
+import dev.picket.monitor.History;
 import dev.picket.monitor.ServerInfo;
 import dev.picket.resp.link.Address;
 import java.util.HashMap;
@@ -20,6 +21,7 @@ final class Failover {
   private final Turn turn;
   private final Attempt attempt;
   private final Survey survey;
+  private final History beforeFreeze;
   private final Set<DriverLink> toldToFreeze = new HashSet<>();
 
   /** For each server that was fed by a master among the replicas before the freeze, that master. */
@@ -29,6 +31,7 @@ final class Failover {
     this.turn = turn;
     this.attempt = turn.attempt();
     this.survey = turn.survey;
+    this.beforeFreeze = survey.historyBeforeFreeze(attempt);
     for (DriverLink link : turn.links.all()) {
       DriverLink source = survey.sourceOf(link);
       if (source != null) {
@@ -67,7 +70,7 @@ final class Failover {
   private void choose() {
     ServerInfo master = turn.links.master().info();
     boolean masterFrozen = master != null && master.isFrozen();
-    Selection selection = survey.select(survey.historyOf(attempt));
+    Selection selection = survey.select(survey.historyOf(attempt, beforeFreeze));
     Selection.Candidate furthest = selection.furthest().orElse(null);
     Optional<String> obstacle =
         attempt.kind().isAutomatic()

@@ -145,8 +145,21 @@ record Survey(Watch watch, DriverLinks links) {
         seen, own == null ? Long.MAX_VALUE : watch.master().link().lastValidReplyAgeMillis());
   }
 
+  /**
+   * A failover's history by the last readings that show whom each replica follows. One may have
+   * copied the master during the election, after a restart that this sentinel did not see.
+   */
+  History historyBeforeFreeze(Attempt attempt) {
+    History own = watch.history();
+    boolean startedFromOwn =
+        attempt.turn() == 0 && own != null && own.id().equals(attempt.history().id());
+    return startedFromOwn && links.master().info() == null
+        ? inferHistory(attempt.history(), watch.master().link().lastValidReplyAgeMillis())
+        : attempt.history();
+  }
+
   /** The history of a failover under way: a master that is alive may have moved it on. */
-  History historyOf(Attempt attempt) {
+  History historyOf(Attempt attempt, History beforeFreeze) {
     ServerInfo master = links.master().info();
     if (master != null && master.isFrozen()) {
       return master.history();
@@ -169,7 +182,7 @@ record Survey(Watch watch, DriverLinks links) {
       return returned.history();
     }
     if (attempt.turn() == 0) {
-      return inferHistory(attempt.history(), 0);
+      return inferHistory(beforeFreeze, 0);
     }
     // This sentinel may have seen a restart that the first driver missed.
     History own = watch.history();

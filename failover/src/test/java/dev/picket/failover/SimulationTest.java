@@ -70,6 +70,11 @@ class SimulationTest {
   }
 
   @Test
+  void aReplicaThatCopiesARestartedMasterDuringTheElectionKeepsItsWrites() {
+    assertThat(failureOf(27540, new RandomRun(27540), fleet -> {})).isNull();
+  }
+
+  @Test
   void aSeedAlwaysTellsTheSameStory() {
     RandomRun first = new RandomRun(7);
     RandomRun second = new RandomRun(7);
