@@ -226,4 +226,28 @@ class FormingTest {
         address,
         arguments -> TestPort.refusal("ERR unknown command 'PICKET', with args beginning with: "));
   }
+
+  @Test
+  void membersThatCannotWinDoNotKeepTheOnlyOneThatCanFromStanding() throws IOException {
+    group.downAfterMillis = 6000;
+    List<TestMember> all = group.form("a", "b", "c", "d", "e");
+    TestMember leader = awaitLeader(all);
+    leader.put("key", "value");
+    all.forEach(member -> member.awaitValue("key", "value"));
+    List<TestMember> rest = without(all, leader);
+    TestMember hub = rest.get(0);
+    List<TestMember> spokes = without(rest, hub);
+    for (TestMember member : without(all, hub)) {
+      member.crash();
+    }
+
+    // They reach only the hub, and ask for its vote more often than its own time-out ends.
+    group.downAfterMillis = 600;
+    for (TestMember spoke : spokes) {
+      spoke.start();
+      without(spokes, spoke).forEach(other -> spoke.port.cutFrom.add(other.address.host()));
+    }
+
+    assertThat(awaitLeader(rest)).isEqualTo(hub);
+  }
 }

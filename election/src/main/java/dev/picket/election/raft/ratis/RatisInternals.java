@@ -2,6 +2,7 @@ package dev.picket.election.raft.ratis;
 
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
+import java.util.concurrent.atomic.AtomicReference;
 import javax.management.ObjectName;
 import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
 import org.apache.ratis.server.DivisionProperties;
@@ -79,6 +80,32 @@ final class RatisInternals {
           throw unsupported(e);
         }
       }
+    }
+  }
+
+  /**
+   * Notes a follower's election timer, and returns what sets it back. Ratis restarts it for every
+   * pre-vote that it grants, so a member that cannot win could keep one that can from standing.
+   */
+  static Runnable electionTimerAsItIs(RaftServer.Division division) {
+    try {
+      Object role = field(division.getClass(), "role").get(division);
+      Object follower =
+          ((AtomicReference<?>) field(role.getClass(), "followerState").get(role)).get();
+      if (follower == null) {
+        return () -> {};
+      }
+      Field timer = field(follower.getClass(), "lastRpcTime");
+      Object startedAt = timer.get(follower);
+      return () -> {
+        try {
+          timer.set(follower, startedAt);
+        } catch (IllegalAccessException e) {
+          throw unsupported(e);
+        }
+      };
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
     }
   }
 

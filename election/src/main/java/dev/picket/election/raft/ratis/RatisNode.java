@@ -202,12 +202,7 @@ public final class RatisNode {
   public byte[] serve(RaftCall call, byte[] payload) throws IOException {
     return switch (call) {
       case APPEND -> append(ByteBuffer.wrap(payload)).toByteArray();
-      case VOTE -> {
-        RequestVoteRequestProto request = RequestVoteRequestProto.parseFrom(payload);
-        checkAddressee(request.getServerRequest());
-        RatisInternals.startVoting(division);
-        yield server.requestVote(request).toByteArray();
-      }
+      case VOTE -> vote(RequestVoteRequestProto.parseFrom(payload));
       case SNAPSHOT -> {
         InstallSnapshotRequestProto request = InstallSnapshotRequestProto.parseFrom(payload);
         checkAddressee(request.getServerRequest());
@@ -223,6 +218,17 @@ public final class RatisNode {
         yield server.startLeaderElection(request).toByteArray();
       }
     };
+  }
+
+  private byte[] vote(RequestVoteRequestProto request) throws IOException {
+    checkAddressee(request.getServerRequest());
+    RatisInternals.startVoting(division);
+    Runnable restoreTimer = RatisInternals.electionTimerAsItIs(division);
+    byte[] reply = server.requestVote(request).toByteArray();
+    if (request.getPreVote()) {
+      restoreTimer.run();
+    }
+    return reply;
   }
 
   private AppendEntriesReplyProto append(ByteBuffer payload) throws IOException {
