@@ -12,7 +12,7 @@ import java.util.function.Function;
  * half within seconds, so only neighbouring runs can be compared.
  */
 final class Race {
-  private static final int ROUNDS = 5;
+  private static final int ROUNDS = 10;
 
   /** Lets a server finish what it does in the background, before the other has its turn. */
   private static final int REST_MILLIS = 50;
