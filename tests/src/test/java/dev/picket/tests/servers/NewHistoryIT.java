@@ -73,6 +73,34 @@ class NewHistoryIT {
     assertThat(heir.call("MGET", "kept", "later")).isEqualTo(List.of("yes", "too"));
   }
 
+  @Test
+  void aRestartAndHandOverThatNoSentinelSawIsFlaggedAndCanBeSetRight() {
+    fleet.useRelay();
+    Group group = startPair();
+    Server master = group.master();
+    Server heir = group.replica(0);
+    Sentinel sentinel = fleet.watch(group, 1, PICKET).get(0);
+    fleet.isolate(sentinel);
+    heir.kill();
+    master.kill();
+    master.start();
+
+    attachAndHandOverUnseenBy(sentinel, group);
+    Wait.eventually(() -> assertThat(sentinel.log()).contains("+stranger slave"));
+    Wait.eventually(
+        () ->
+            assertThat(sentinel.masterFields(group))
+                .containsEntry("role-reported", "slave")
+                .hasEntrySatisfying("flags", flags -> assertThat(flags).contains("s_down")));
+
+    sentinel.remove(group);
+    sentinel.monitorAt(heir.address(), group, 1);
+    assertThat(fleet.awaitSettled(group)).isEqualTo(heir);
+    heir.kill();
+    assertThat(fleet.awaitFailover(group, heir)).isEqualTo(master);
+    assertThat(master.call("MGET", "kept", "later")).isEqualTo(List.of("yes", "too"));
+  }
+
   private void attachAndHandOverUnseenBy(Sentinel sentinel, Group group) {
     Server master = group.master();
     Server heir = group.replica(0);
