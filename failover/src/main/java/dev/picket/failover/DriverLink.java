@@ -226,7 +226,6 @@ final class DriverLink implements Dialer.Listener {
         reply -> {
           if (sentOn.equals(link)) {
             pending--;
-
             onReply.accept(reply);
             if (pending == 0) {
               onProgress.run();

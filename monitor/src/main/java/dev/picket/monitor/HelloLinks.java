@@ -26,28 +26,40 @@ final class HelloLinks {
 
   void tick(long tickMillis) {
     // Our own hellos come back on the subscription, so a quiet one is a dead one.
-    if (subscriber.isOpen() && context.now() - lastHeardAt > 3 * context.timings().publishPeriod) {
+    if (subscriber.isOpen() && context.now() - lastHeardAt > longestQuietMillis()) {
       close();
     }
-    if (server.isIdentified() && !givesWay(tickMillis)) {
+    if (!server.isIdentified()) {
+      return;
+    }
+    if (server.kinship() != Kinship.MEMBER) {
       subscriber.maintain();
       // A hello on another deployment's server would draw its sentinels into this one.
-      if (server.kinship() == Kinship.MEMBER) {
-        publisher.maintain();
-      } else {
-        publisher.close();
-      }
+      publisher.close();
+    } else if (!givesWay()) {
+      subscriber.maintain();
+      publisher.maintain();
+    } else if (!publisher.isOpen() && mustGreet(tickMillis)) {
+      publisher.maintain();
     }
   }
 
+  /** A failover closes these links. Peers get hellos directly, so other failovers go first. */
+  private boolean givesWay() {
+    return watch.monitor().isRushed() && context.now() - lastHeardAt <= longestQuietMillis();
+  }
+
   /**
-   * A failover closes these links. Peers get their hellos directly, so other failovers go first,
-   * until a hello is due: another deployment takes a server that has none for its own.
+   * Another deployment takes a server that has no hellos for its own. After a failover, those of
+   * one sentinel are enough to prevent that.
    */
-  private boolean givesWay(long tickMillis) {
-    return watch.monitor().isRushed()
-        && server.kinship() == Kinship.MEMBER
-        && !Pace.isDue(context.now() - greetedAt, context.timings().publishPeriod, tickMillis);
+  private boolean mustGreet(long tickMillis) {
+    return Pace.isDue(context.now() - greetedAt, context.timings().publishPeriod, tickMillis)
+        && !(watch.configEpoch() > 0 && watch.monitor().isLeftToAnother(watch));
+  }
+
+  private long longestQuietMillis() {
+    return 3 * context.timings().publishPeriod;
   }
 
   void publish() {

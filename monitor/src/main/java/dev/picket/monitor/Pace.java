@@ -14,7 +14,6 @@ final class Pace {
   static final long LONGEST_TICK_MILLIS = 500;
 
   static final long BUSY_TICK_MILLIS = 100;
-  static final long LONGEST_REDIAL_MILLIS = 1_000;
 
   private static final long SHORTEST_TICK_MILLIS = 5;
   private static final int RUSH_MASTERS = 8;
@@ -30,6 +29,7 @@ final class Pace {
   private static final int REPLICA_ROUNDS_A_SECOND = 125;
   private static final int EXTRA_INFO_ROUNDS_A_SECOND = 50;
   private static final int REDIALS_A_SECOND = 400;
+  private static final long LONGEST_REDIAL_MILLIS = 1_000;
 
   private final Timings timings;
   private int masters;

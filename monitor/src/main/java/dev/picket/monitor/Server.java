@@ -18,6 +18,7 @@ public final class Server extends Instance {
   /** Failovers take longer in a rush, and would kill a link again that was reopened sooner. */
   private static final long RUSHED_REPLICA_RETRY_MILLIS = 250;
 
+  private static final long BYSTANDER_RETRY_MILLIS = 3_000;
   private static final long HIDDEN_RETRY_MILLIS = 5_000;
 
   final Identity identity;
@@ -334,7 +335,7 @@ public final class Server extends Instance {
     @Override
     public long shortestRetryMillis(boolean refused) {
       if (refused && isDown() && watch.monitor().isLeftToAnother(watch)) {
-        return Pace.LONGEST_REDIAL_MILLIS;
+        return BYSTANDER_RETRY_MILLIS;
       }
       long own = isMaster() ? 0 : Math.min(replicaRetryMillis(), pingPeriodMillis());
       return watch.monitor().pace.redialMillis(own, refused, isDown(), watch.settings());

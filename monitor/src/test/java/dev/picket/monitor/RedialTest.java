@@ -20,8 +20,8 @@ class RedialTest {
     assertThat(dials(1)).as("before it is down").isGreaterThan(10);
     world.play(1000);
 
-    world.play(2000);
-    assertThat(dials(0)).isBetween(7, 9);
+    world.play(4000);
+    assertThat(dials(0)).isBetween(15, 17);
     assertThat(dials(1)).isBetween(1, 2);
 
     world.play(4000);

@@ -53,6 +53,35 @@ class RoutineTest {
     assertThat(world.timesOf("PUBLISH", replica(0)).get(0) - last).isBetween(1500L, 2100L);
   }
 
+  @ParameterizedTest
+  @CsvSource({"0, true, true", "1, false, true", "1, true, false"})
+  void inARushOneSentinelGreetsAServerThatWasFailedOver(
+      long configEpoch, boolean anotherActsFirst, boolean greets) {
+    world.configEpoch = configEpoch;
+    world.monitor.askWhoActsFirst(watch -> anotherActsFirst);
+    start(10, 1000);
+    kill(10);
+    world.closeLinks(replica(0));
+    world.play(3000);
+    assertThat(world.monitor.isRushed()).isTrue();
+    assertThat(!world.timesOf("PUBLISH", replica(0)).isEmpty()).isEqualTo(greets);
+    assertThat(world.timesOf("SUBSCRIBE", replica(0))).isEmpty();
+  }
+
+  @Test
+  void aLongRushKeepsHelloLinksClosedForSixSecondsAtMost() {
+    world.configEpoch = 1;
+    world.monitor.askWhoActsFirst(watch -> true);
+    start(20, 1000);
+    kill(10);
+    world.closeLinks(replica(0));
+    world.after(2000, () -> IntStream.range(10, 20).forEach(i -> world.kill(master(i))));
+    world.play(6300);
+    assertThat(world.monitor.isRushed()).isTrue();
+    assertThat(world.timesOf("SUBSCRIBE", replica(0))).hasSize(1);
+    assertThat(world.timesOf("PUBLISH", replica(0))).isNotEmpty();
+  }
+
   @Test
   void inALargeFleetAReplicaGetsHellosOfItsOwnOnceItsMasterIsGone() {
     start(300, 30_000);

@@ -24,6 +24,10 @@ final class Surroundings implements Loop, Dialer, Resolver, Output {
   private record Sent(Address to, String word) {}
 
   final Monitor monitor;
+
+  /** Of the masters that are watched from now on. */
+  long configEpoch;
+
   private final PriorityQueue<Task> tasks =
       new PriorityQueue<>(Comparator.comparingLong(Task::at).thenComparingLong(Task::number));
   private final Map<Address, String> infoByServer = new HashMap<>();
@@ -47,7 +51,7 @@ final class Surroundings implements Loop, Dialer, Resolver, Output {
   void watch(int number, long downAfter, List<Address> replicas, Map<String, Address> peers) {
     MasterSettings settings = new MasterSettings(2, monitor.context().timings());
     settings.downAfterMillis = downAfter;
-    Configuration first = new Configuration(master(number), 0);
+    Configuration first = new Configuration(master(number), configEpoch);
     monitor.watch("m" + number, settings, first, replicas, peers, GroupMemory.NONE);
   }
 
