@@ -22,7 +22,8 @@ public interface SharedLog {
   /**
    * Replaces a record, or deletes it if the value is null, provided that it still has the expected
    * version in the group that {@link #view} names now. Calls back exactly once, within a bounded
-   * time. After {@link Outcome.Committed}, {@link #records} shows that version or a later one.
+   * time. After {@link Outcome.Committed}, {@link #records} shows that change or a later one, which
+   * may be a deletion.
    */
   void compareAndSet(
       String key, long expectedVersion, @Nullable String value, Consumer<Outcome> onOutcome);

@@ -102,6 +102,27 @@ class CommitTest {
   }
 
   @Test
+  void aWriteIsCommittedEvenIfTheSameEntryDeletesIt() throws IOException {
+    TestMember member = group.form("a").get(0);
+
+    List<Outcome> outcomes =
+        decided(
+            key -> {
+              member.put("clock", key);
+              long next = member.records().get("clock").version() + 1;
+              // Proposed in one turn of the loop, they share an entry.
+              return member.onLoop(
+                  () ->
+                      List.of(member.propose(key, ABSENT, "one"), member.propose(key, next, null)));
+            });
+
+    long clock = member.records().get("clock").version();
+    assertThat(outcomes)
+        .containsExactly(new Outcome.Committed(clock + 1), new Outcome.Committed(clock + 2));
+    assertThat(member.records()).doesNotContainKey(lastKey());
+  }
+
+  @Test
   void aFollowerHasHundredsInFlight() throws IOException {
     List<TestMember> members = relaxedTrio();
     TestMember follower = without(members, awaitLeader(members)).get(0);

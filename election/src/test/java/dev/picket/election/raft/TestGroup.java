@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.picket.election.GroupView;
+import dev.picket.election.SharedLog;
 import dev.picket.election.SharedLog.Versioned;
 import dev.picket.resp.link.Address;
 import dev.picket.resp.net.VertxLoop;
@@ -17,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Queue;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -38,6 +40,7 @@ final class TestGroup implements BeforeEachCallback, AfterEachCallback {
   private final Queue<Throwable> failures = new ConcurrentLinkedQueue<>();
   private final Queue<String> notes = new ConcurrentLinkedQueue<>();
   private final Map<String, String> agreed = new HashMap<>();
+  private final Map<String, Long> newestVersionToDelete = new ConcurrentHashMap<>();
   private Path root;
 
   static ConditionFactory eventually() {
@@ -164,6 +167,17 @@ final class TestGroup implements BeforeEachCallback, AfterEachCallback {
 
   void note(String text) {
     notes.add(loop.nowMillis() + " " + text);
+  }
+
+  void noteDeletion(String key, long version) {
+    newestVersionToDelete.merge(key, version, Math::max);
+  }
+
+  /** A committed write may be missing only if someone has asked to delete it or a later one. */
+  void checkShown(String key, long committedVersion, Versioned shown) {
+    long version =
+        shown == null ? newestVersionToDelete.getOrDefault(key, SharedLog.ABSENT) : shown.version();
+    assertThat(version).as("%s, shown as %s", key, shown).isGreaterThanOrEqualTo(committedVersion);
   }
 
   void checkAgreement(String groupId, String key, Versioned record) {

@@ -153,6 +153,9 @@ final class TestMember {
   CompletableFuture<Outcome> propose(String key, long expected, String value) {
     RaftMember running = member;
     CompletableFuture<Outcome> result = new CompletableFuture<>();
+    if (value == null) {
+      group.noteDeletion(key, expected);
+    }
     loop.execute(
         () ->
             running.compareAndSet(
@@ -162,8 +165,7 @@ final class TestMember {
                 outcome -> {
                   assertThat(result.complete(outcome)).as("the first callback").isTrue();
                   if (outcome instanceof Outcome.Committed committed && value != null) {
-                    assertThat(running.records().get(key).version())
-                        .isGreaterThanOrEqualTo(committed.version());
+                    group.checkShown(key, committed.version(), running.records().get(key));
                   }
                 }));
     return result.orTimeout(10, TimeUnit.SECONDS);
