@@ -20,6 +20,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -81,18 +82,16 @@ class CommitTest {
     TestMember member = group.form("a").get(0);
 
     List<Outcome> outcomes =
-        decided(
-            key -> {
-              member.put("clock", key);
-              long next = member.records().get("clock").version() + 1;
-              return List.of(
-                  member.propose(key, ABSENT, "one"),
-                  member.propose(key, next, null),
-                  member.propose(key, next, "stale"),
-                  member.propose(key, ABSENT, "two"));
-            });
+        decidedWithNextVersion(
+            member,
+            (key, next) ->
+                List.of(
+                    member.propose(key, ABSENT, "one"),
+                    member.propose(key, next, null),
+                    member.propose(key, next, "stale"),
+                    member.propose(key, ABSENT, "two")));
 
-    long clock = member.records().get("clock").version();
+    long clock = clock(member);
     assertThat(outcomes)
         .containsExactly(
             new Outcome.Committed(clock + 1),
@@ -106,17 +105,16 @@ class CommitTest {
     TestMember member = group.form("a").get(0);
 
     List<Outcome> outcomes =
-        decided(
-            key -> {
-              member.put("clock", key);
-              long next = member.records().get("clock").version() + 1;
-              // Proposed in one turn of the loop, they share an entry.
-              return member.onLoop(
-                  () ->
-                      List.of(member.propose(key, ABSENT, "one"), member.propose(key, next, null)));
-            });
+        decidedWithNextVersion(
+            member,
+            (key, next) ->
+                // Proposed in one turn of the loop, they share an entry.
+                member.onLoop(
+                    () ->
+                        List.of(
+                            member.propose(key, ABSENT, "one"), member.propose(key, next, null))));
 
-    long clock = member.records().get("clock").version();
+    long clock = clock(member);
     assertThat(outcomes)
         .containsExactly(new Outcome.Committed(clock + 1), new Outcome.Committed(clock + 2));
     assertThat(member.records()).doesNotContainKey(lastKey());
@@ -207,6 +205,20 @@ class CommitTest {
               return round.apply(lastKey()).stream().map(CompletableFuture::join).toList();
             },
             outcomes -> outcomes.stream().noneMatch(Outcome.Unknown.class::isInstance));
+  }
+
+  /** Writes the clock first, so that the round knows which version its first change will get. */
+  private List<Outcome> decidedWithNextVersion(
+      TestMember member, BiFunction<String, Long, List<CompletableFuture<Outcome>>> round) {
+    return decided(
+        key -> {
+          member.put("clock", key);
+          return round.apply(key, clock(member) + 1);
+        });
+  }
+
+  private static long clock(TestMember member) {
+    return member.records().get("clock").version();
   }
 
   private String lastKey() {
