@@ -27,6 +27,7 @@ public final class Monitor {
   private long currentEpoch;
   private long tiltedAt = NOT_TILTED;
   private long tiltCount;
+  private long lastSwitchAt = Long.MIN_VALUE / 2;
   private boolean running;
 
   public Monitor(Context context, long currentEpoch) {
@@ -81,10 +82,11 @@ public final class Monitor {
   private void resizePace() {
     int refusing = 0;
     int notDown = 0;
-    int justDown = 0;
+    int waiting = 0;
+    long sinceLastSwitch = context.now() - lastSwitchAt;
     for (Watch watch : watches.values()) {
       Server master = watch.master();
-      justDown += master.isDown() && master.downMillis() < Pace.JUST_DOWN_MILLIS ? 1 : 0;
+      waiting += master.isDown() && Pace.isWaiting(master.downMillis(), sinceLastSwitch) ? 1 : 0;
       for (Server server : watch.servers()) {
         if (server.link().isRefused()) {
           refusing++;
@@ -93,7 +95,11 @@ public final class Monitor {
       }
     }
     pace.setSize(watches.size(), refusing, notDown);
-    pace.setMastersJustDown(justDown);
+    pace.setMastersWaiting(waiting);
+  }
+
+  void masterSwitched() {
+    lastSwitchAt = context.now();
   }
 
   private void reviewTilt() {

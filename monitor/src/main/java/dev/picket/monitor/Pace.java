@@ -7,9 +7,6 @@ import java.util.function.BooleanSupplier;
  * free for failovers. At a down-after of a second or more, a small fleet is not affected.
  */
 final class Pace {
-  /** A master that has been down for longer is not waiting for this process. */
-  static final long JUST_DOWN_MILLIS = 5_000;
-
   /** While nothing is amiss, waking up is most of what a sentinel costs. */
   static final long LONGEST_TICK_MILLIS = 500;
 
@@ -17,6 +14,11 @@ final class Pace {
 
   private static final long SHORTEST_TICK_MILLIS = 5;
   private static final int RUSH_MASTERS = 8;
+
+  /** If no master has been switched for this long, those that are down cannot be helped. */
+  private static final long STANDSTILL_MILLIS = 5_000;
+
+  private static final long LONGEST_WAIT_MILLIS = 60_000;
 
   /** A driver shows its peers at each tick that it is at work. They may wait for only 300 ms. */
   private static final long RUSHED_TICK_MILLIS = 250;
@@ -53,8 +55,17 @@ final class Pace {
     refusingServersNotDown += down ? 0 : 1;
   }
 
+  /**
+   * Whether a master that is down may be waiting for its turn. If routine work came back while
+   * failovers are still queued, it would take their processor just when that is shortest.
+   */
+  static boolean isWaiting(long downMillis, long sinceLastSwitchMillis) {
+    return downMillis < LONGEST_WAIT_MILLIS
+        && Math.min(downMillis, sinceLastSwitchMillis) < STANDSTILL_MILLIS;
+  }
+
   /** To be called at every tick. */
-  void setMastersJustDown(int count) {
+  void setMastersWaiting(int count) {
     ticksOfRushLeft =
         count >= RUSH_MASTERS ? 1 + TICKS_AFTER_RUSH : Math.max(0, ticksOfRushLeft - 1);
   }

@@ -194,6 +194,7 @@ public final class Watch {
     master.expectRole(true);
     master.link().restartSilence();
     masterSince = context().now();
+    monitor.masterSwitched();
     verdict = new Verdict(this);
     peers().forEach(Peer::forgetVerdict);
     servers().forEach(Server::refreshInfoSoon);

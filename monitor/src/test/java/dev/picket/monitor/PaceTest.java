@@ -64,8 +64,8 @@ class PaceTest {
     "400, false, 8, 100",
     "10, false, 8, 5"
   })
-  void ticksAreRareOnlyInACalmOrARush(long downAfter, boolean calm, int justDown, long millis) {
-    pace.setMastersJustDown(justDown);
+  void ticksAreRareOnlyInACalmOrARush(long downAfter, boolean calm, int waiting, long millis) {
+    pace.setMastersWaiting(waiting);
     assertThat(pace.tickMillis(downAfter(downAfter), () -> calm)).isEqualTo(millis);
   }
 
@@ -78,8 +78,8 @@ class PaceTest {
   @Test
   void aRushOutlastsItsCauseByTwoTicks() {
     List<Boolean> rushed = new ArrayList<>();
-    for (int justDown : new int[] {7, 8, 7, 0, 0}) {
-      pace.setMastersJustDown(justDown);
+    for (int waiting : new int[] {7, 8, 7, 0, 0}) {
+      pace.setMastersWaiting(waiting);
       rushed.add(pace.isRushed());
     }
     assertThat(rushed).containsExactly(false, true, true, true, false);

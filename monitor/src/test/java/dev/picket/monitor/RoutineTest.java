@@ -39,6 +39,42 @@ class RoutineTest {
   }
 
   @Test
+  void aRushEndsFiveSecondsAfterTheLastFailover() {
+    start(30, 1000);
+    kill(30);
+    for (int i = 0; i < 5; i++) {
+      world.play(3000);
+      assertThat(world.monitor.isRushed()).isTrue();
+      failOver(i);
+    }
+    world.play(4900);
+    assertThat(world.monitor.isRushed()).isTrue();
+    world.play(1000);
+    assertThat(world.monitor.isRushed()).isFalse();
+  }
+
+  @Test
+  void aRushInWhichNothingCanBeDoneEndsAfterFiveSeconds() {
+    start(30, 1000);
+    kill(30);
+    world.play(5500);
+    assertThat(world.monitor.isRushed()).isFalse();
+  }
+
+  @Test
+  void failoversDoNotKeepARushGoingForMoreThanAMinute() {
+    start(30, 1000);
+    kill(30);
+    for (int i = 0; i < 19; i++) {
+      world.play(3000);
+      failOver(i);
+    }
+    assertThat(world.monitor.isRushed()).isTrue();
+    world.play(3500);
+    assertThat(world.monitor.isRushed()).isFalse();
+  }
+
+  @Test
   void inARushClosedHelloLinksAreReopenedForTheNextHello() {
     start(10, 1000);
     kill(10);
@@ -123,6 +159,11 @@ class RoutineTest {
   private void kill(int masters) {
     IntStream.range(0, masters).forEach(i -> world.kill(master(i)));
     world.play(1500);
+  }
+
+  private void failOver(int number) {
+    world.listen(replica(number), "run_id:r" + number, "role:master", "master_replid:h" + number);
+    world.monitor.find("m" + number).adopt(new Configuration(replica(number), 1), null);
   }
 
   private List<Long> gaps(String word, Address to) {
