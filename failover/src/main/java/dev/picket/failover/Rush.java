@@ -1,6 +1,6 @@
 package dev.picket.failover;
 
-import dev.picket.monitor.Context;
+import dev.picket.resp.link.Loop;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -14,64 +14,76 @@ import java.util.Set;
 final class Rush {
   private static final int MAX_FIRST_TRIES = 64;
 
-  /** One that takes longer is waiting for a server, not for this process. */
-  private static final long LONGEST_TRY_MILLIS = 1_000;
+  /** A try whose step takes longer is waiting for a server, not for this process. */
+  private static final long LONGEST_STEP_MILLIS = 1_000;
 
-  private final Context context;
-
-  /** When each began, the oldest first. */
-  private final Map<Steward, Long> tries = new LinkedHashMap<>();
-
-  private final Set<Steward> waiting = new LinkedHashSet<>();
-  private long othersStartedAt = Long.MIN_VALUE / 2;
-
-  Rush(Context context) {
-    this.context = context;
+  /** One master's claim to a try. */
+  interface Entrant {
+    void review();
   }
 
-  /** Whether the steward may make its first try now. If not, it is reviewed when there is room. */
-  boolean admits(Steward steward) {
-    long now = context.now();
-    Iterator<Long> starts = tries.values().iterator();
-    while (starts.hasNext() && now - starts.next() > LONGEST_TRY_MILLIS) {
-      starts.remove();
+  private final Loop loop;
+
+  /** When each began its latest step, the oldest first. */
+  private final Map<Entrant, Long> tries = new LinkedHashMap<>();
+
+  private final Set<Entrant> waiting = new LinkedHashSet<>();
+  private long othersStepAt = Long.MIN_VALUE / 2;
+
+  Rush(Loop loop) {
+    this.loop = loop;
+  }
+
+  /** Whether the entrant may make its first try now. If not, it is reviewed when there is room. */
+  boolean admits(Entrant entrant) {
+    long now = loop.nowMillis();
+    Iterator<Long> steps = tries.values().iterator();
+    while (steps.hasNext() && now - steps.next() > LONGEST_STEP_MILLIS) {
+      steps.remove();
     }
-    tries.remove(steward);
+    tries.remove(entrant);
     if (tries.size() >= MAX_FIRST_TRIES) {
-      waiting.add(steward);
+      waiting.add(entrant);
       return false;
     }
-    waiting.remove(steward);
-    tries.put(steward, now);
+    waiting.remove(entrant);
+    tries.put(entrant, now);
     return true;
   }
 
-  /** The steward has no failover in hand that is yet to be announced. */
-  void makeRoom(Steward steward) {
-    if (!tries.isEmpty() && tries.remove(steward) != null && !waiting.isEmpty()) {
-      context.loop().after(0, this::callNext);
+  /** A try that is getting on keeps its place, or an overloaded driver would take on ever more. */
+  void madeStep(Entrant entrant) {
+    if (tries.remove(entrant) != null) {
+      tries.put(entrant, loop.nowMillis());
     }
   }
 
-  void forget(Steward steward) {
-    waiting.remove(steward);
-    makeRoom(steward);
+  /** The entrant has no failover in hand that is yet to be announced. */
+  void makeRoom(Entrant entrant) {
+    if (!tries.isEmpty() && tries.remove(entrant) != null && !waiting.isEmpty()) {
+      loop.after(0, this::callNext);
+    }
+  }
+
+  void forget(Entrant entrant) {
+    waiting.remove(entrant);
+    makeRoom(entrant);
   }
 
   private void callNext() {
     while (tries.size() < MAX_FIRST_TRIES && !waiting.isEmpty()) {
-      Steward next = waiting.iterator().next();
+      Entrant next = waiting.iterator().next();
       waiting.remove(next);
       next.review();
     }
   }
 
-  void anotherStarted() {
-    othersStartedAt = context.now();
+  void anotherMadeStep() {
+    othersStepAt = loop.nowMillis();
   }
 
-  /** For how long no other sentinel has started a failover of any master. */
+  /** For how long no other sentinel has made a step in the failover of any master. */
   long quietMillis() {
-    return context.now() - othersStartedAt;
+    return loop.nowMillis() - othersStepAt;
   }
 }

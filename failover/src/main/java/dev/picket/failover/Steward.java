@@ -16,7 +16,7 @@ import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /** Decides, whenever anything about one master changes, whether this sentinel should act. */
-final class Steward {
+final class Steward implements Rush.Entrant {
   private static final long LONGEST_LOOK_AGAIN_MILLIS = 1_000;
   private static final long LONGEST_RETRY_MILLIS = 5_000;
   private static final long SPLIT_VOTE_JITTER_MILLIS = 300;
@@ -79,7 +79,8 @@ final class Steward {
     this.knownMaster = watch.master();
   }
 
-  void review() {
+  @Override
+  public void review() {
     if (reviewing || stopped) {
       return;
     }
@@ -129,9 +130,11 @@ final class Steward {
         attemptEpoch = attempt.epoch();
         attemptSeenAt = now();
         votes.witness(attempt);
-        if (!attempt.driver().equals(watch.context().myId())) {
-          rush.anotherStarted();
-        }
+      }
+      if (attempt != null && attempt.driver().equals(watch.context().myId())) {
+        rush.madeStep(this);
+      } else if (attempt != null) {
+        rush.anotherMadeStep();
       }
       Address target = attempt == null ? null : attempt.target();
       if (target != null) {

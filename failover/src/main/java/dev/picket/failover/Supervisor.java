@@ -46,7 +46,7 @@ public final class Supervisor {
     this.context = context;
     this.monitor = new Monitor(context, currentEpoch);
     this.records = new Records(context, log);
-    this.rush = new Rush(context);
+    this.rush = new Rush(context.loop());
     this.random = random;
     this.crashPoints = crashPoints;
   }

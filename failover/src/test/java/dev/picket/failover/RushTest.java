@@ -1,0 +1,88 @@
+package dev.picket.failover;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.picket.resp.link.Loop;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+/** How many of a hundred failovers a driver takes on. */
+class RushTest {
+  private final World world = new World(1);
+  private final Rush rush = new Rush(new WorldLoop());
+  private final List<Master> masters = Stream.generate(Master::new).limit(100).toList();
+
+  @Test
+  void eachAnnouncementLetsTheNextInLineStart() {
+    assertThat(startedAfterReview()).isEqualTo(64);
+    rush.makeRoom(masters.get(7));
+    world.run(0);
+    assertThat(masters.subList(64, 100)).filteredOn(Master::hasStarted).hasSize(1);
+    assertThat(masters.get(64).hasStarted()).isTrue();
+  }
+
+  @Test
+  void slowTriesKeepTheirPlacesWhileTheyMakeSteps() {
+    for (int step = 0; step < 3; step++) {
+      assertThat(startedAfterReview()).isEqualTo(64);
+      world.run(900);
+      masters.subList(0, 64).forEach(rush::madeStep);
+    }
+    assertThat(startedAfterReview()).isEqualTo(64);
+  }
+
+  @Test
+  void onlyTriesThatAreStuckGiveWay() {
+    assertThat(startedAfterReview()).isEqualTo(64);
+    world.run(900);
+    masters.subList(0, 54).forEach(rush::madeStep);
+    world.run(200);
+    assertThat(startedAfterReview()).isEqualTo(74);
+  }
+
+  @Test
+  void aTryThatGaveWayDoesNotTakeAPlaceAgain() {
+    assertThat(startedAfterReview()).isEqualTo(64);
+    world.run(1_100);
+    masters.get(64).review();
+    masters.subList(0, 64).forEach(rush::madeStep);
+    assertThat(startedAfterReview()).isEqualTo(100);
+  }
+
+  private long startedAfterReview() {
+    masters.forEach(Master::review);
+    return masters.stream().filter(Master::hasStarted).count();
+  }
+
+  private final class Master implements Rush.Entrant {
+    private boolean started;
+
+    @Override
+    public void review() {
+      started = started || rush.admits(this);
+    }
+
+    boolean hasStarted() {
+      return started;
+    }
+  }
+
+  private final class WorldLoop implements Loop {
+    @Override
+    public long nowMillis() {
+      return world.now();
+    }
+
+    @Override
+    public long wallMillis() {
+      return world.now();
+    }
+
+    @Override
+    public Timer after(long delayMillis, Runnable task) {
+      world.after(delayMillis, task);
+      return () -> {};
+    }
+  }
+}
