@@ -11,7 +11,7 @@ import java.util.Map;
 import java.util.Set;
 
 /** Watches the simulated fleet from outside, and throws as soon as a safety rule is broken. */
-final class Invariants {
+class Invariants {
   /** A verdict's life, plus a stall just short of TILT. */
   private static final long VERDICT_AGE_MILLIS = 4_500;
 

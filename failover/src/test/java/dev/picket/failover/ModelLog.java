@@ -35,6 +35,7 @@ final class ModelLog {
   private long term;
   private long electionAt;
   boolean comparesVersions = true;
+  double slowCommitChance = 0.005;
 
   ModelLog(World world, Invariants invariants) {
     this.world = world;
@@ -205,7 +206,10 @@ final class ModelLog {
         return;
       }
       invariants.proposed(node, isMasterKey(key) ? value : null);
-      long delay = world.chance(0.005) ? world.random.nextInt(3_000) : 2 + world.random.nextInt(4);
+      long delay =
+          world.chance(slowCommitChance)
+              ? world.random.nextInt(3_000)
+              : 2 + world.random.nextInt(4);
       boolean outlivesLeader = world.chance(0.3);
       world.after(
           delay + world.latency(node, target),

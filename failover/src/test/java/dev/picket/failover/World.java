@@ -21,8 +21,8 @@ final class World {
   private final Map<Address, Host> byAddress = new HashMap<>();
   private final PriorityQueue<Event> events = new PriorityQueue<>();
   private final Deque<String> trace = new ArrayDeque<>();
-  private final boolean[][] cut = new boolean[16][16];
-  private final int[][] extraDelay = new int[16][16];
+  private final boolean[][] cut;
+  private final int[][] extraDelay;
   private long now = 1_000_000;
   private long sequence;
   Runnable afterEachEvent = () -> {};
@@ -35,7 +35,13 @@ final class World {
   }
 
   World(long seed) {
+    this(seed, 16);
+  }
+
+  World(long seed, int mostHosts) {
     this.random = new SplittableRandom(seed);
+    this.cut = new boolean[mostHosts][mostHosts];
+    this.extraDelay = new int[mostHosts][mostHosts];
   }
 
   void add(Host host) {
