@@ -126,20 +126,26 @@ final class Steward implements Rush.Entrant {
     if (!Objects.equals(attempt, seenAttempt)) {
       seenAttempt = attempt;
       attemptChangedAt = now();
-      if (attempt != null && attempt.epoch() != attemptEpoch) {
-        attemptEpoch = attempt.epoch();
-        attemptSeenAt = now();
-        votes.witness(attempt);
+      if (attempt != null) {
+        noticeStep(attempt);
       }
-      if (attempt != null && attempt.driver().equals(watch.context().myId())) {
-        rush.madeStep(this);
-      } else if (attempt != null) {
-        rush.anotherMadeStep();
-      }
-      Address target = attempt == null ? null : attempt.target();
-      if (target != null) {
-        watch.pedigree().addMaster(target);
-      }
+    }
+  }
+
+  private void noticeStep(Attempt attempt) {
+    if (attempt.epoch() != attemptEpoch) {
+      attemptEpoch = attempt.epoch();
+      attemptSeenAt = now();
+      votes.witness(attempt);
+    }
+    if (attempt.driver().equals(watch.context().myId())) {
+      rush.madeStep(this);
+    } else {
+      rush.anotherMadeStep();
+    }
+    Address target = attempt.target();
+    if (target != null) {
+      watch.pedigree().addMaster(target);
     }
   }
 
