@@ -36,8 +36,7 @@ class RushScenarioTest {
     start(seed);
     // A failover that is stuck on a commit rightly gives up its place.
     log.slowCommitChance = 0;
-    PicketNode leader = log.leader();
-    replicas.forEach(replica -> world.delay(leader, replica, SLOW_ROUND_TRIP_MILLIS));
+    PicketNode leader = slowDownLeader();
 
     masters.forEach(Host::crash);
 
@@ -50,8 +49,7 @@ class RushScenarioTest {
   @ValueSource(longs = {1, 2, 3})
   void theOthersFinishTheQueueOfADriverThatDies(long seed) {
     start(seed);
-    PicketNode leader = log.leader();
-    replicas.forEach(replica -> world.delay(leader, replica, SLOW_ROUND_TRIP_MILLIS));
+    PicketNode leader = slowDownLeader();
     masters.forEach(Host::crash);
     assertThat(world.runUntil(() -> tally.unannounced.size() > 32, 10_000)).isTrue();
 
@@ -83,6 +81,12 @@ class RushScenarioTest {
     }
     awaitEveryWatch(watch -> watch.peers().size() == SENTINELS - 1 && watch.replicas().size() == 1);
     world.run(5_000);
+  }
+
+  private PicketNode slowDownLeader() {
+    PicketNode leader = log.leader();
+    replicas.forEach(replica -> world.delay(leader, replica, SLOW_ROUND_TRIP_MILLIS));
+    return leader;
   }
 
   private ModelServer startServer(Address upstream) {

@@ -42,11 +42,7 @@ class RoutineTest {
   void aRushEndsFiveSecondsAfterTheLastFailover() {
     start(30, 1000);
     kill(30);
-    for (int i = 0; i < 5; i++) {
-      world.play(3000);
-      assertThat(world.monitor.isRushed()).isTrue();
-      failOver(i);
-    }
+    keepRushGoing(5);
     world.play(4900);
     assertThat(world.monitor.isRushed()).isTrue();
     world.play(1000);
@@ -65,10 +61,7 @@ class RoutineTest {
   void failoversDoNotKeepARushGoingForMoreThanAMinute() {
     start(30, 1000);
     kill(30);
-    for (int i = 0; i < 19; i++) {
-      world.play(3000);
-      failOver(i);
-    }
+    keepRushGoing(19);
     assertThat(world.monitor.isRushed()).isTrue();
     world.play(3500);
     assertThat(world.monitor.isRushed()).isFalse();
@@ -161,9 +154,14 @@ class RoutineTest {
     world.play(1500);
   }
 
-  private void failOver(int number) {
-    world.listen(replica(number), "run_id:r" + number, "role:master", "master_replid:h" + number);
-    world.monitor.find("m" + number).adopt(new Configuration(replica(number), 1), null);
+  /** Fails one master over every 3 s. */
+  private void keepRushGoing(int failovers) {
+    for (int i = 0; i < failovers; i++) {
+      world.play(3000);
+      assertThat(world.monitor.isRushed()).isTrue();
+      world.listen(replica(i), "run_id:r" + i, "role:master", "master_replid:h" + i);
+      world.monitor.find("m" + i).adopt(new Configuration(replica(i), 1), null);
+    }
   }
 
   private List<Long> gaps(String word, Address to) {
