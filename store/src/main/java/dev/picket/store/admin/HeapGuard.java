@@ -37,6 +37,7 @@ public final class HeapGuard implements Gate.Admission {
   private static final int GARBAGE_BYTES = 64 * 1024;
   private static final String LARGER_HEAP = "or restart with a larger -Xmx in PICKET_JAVA_OPTS.";
 
+  private final Engine engine;
   private final Server server;
   private final Keyspace keyspace;
   private final Eviction eviction;
@@ -52,6 +53,7 @@ public final class HeapGuard implements Gate.Admission {
   private volatile byte[] garbage = new byte[0];
 
   public HeapGuard(Engine engine, Eviction eviction) {
+    this.engine = engine;
     this.server = engine.server();
     this.keyspace = engine.keyspace();
     this.eviction = eviction;
@@ -60,14 +62,14 @@ public final class HeapGuard implements Gate.Admission {
   @Override
   public void check(Command command) {
     if (command.has(Flag.DENYOOM)) {
-      look();
+      look(engine.recentNanos());
       refuseIf(full);
     }
   }
 
   /** For a command that is already running, and so cannot wait for the collector. */
   void requireRoom() {
-    look();
+    look(System.nanoTime());
     refuseIf(full || holdingWrites);
   }
 
@@ -79,19 +81,18 @@ public final class HeapGuard implements Gate.Admission {
 
   /** For what adds data without commands. It must wait while writes are paused. */
   public boolean hasNoRoom() {
-    look();
+    look(System.nanoTime());
     return full;
   }
 
   boolean isFull() {
     if (full) {
-      look();
+      look(System.nanoTime());
     }
     return full;
   }
 
-  private void look() {
-    long now = System.nanoTime();
+  private void look(long now) {
     if (sweeping || now - nextLookNanos < 0) {
       return;
     }

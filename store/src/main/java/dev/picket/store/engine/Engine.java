@@ -46,6 +46,7 @@ public final class Engine implements Service {
   private boolean loading;
   private boolean ranWrite;
   private long changes;
+  private long recentNanos = System.nanoTime();
 
   public Engine(Server server, int databases) {
     this.server = server;
@@ -111,6 +112,7 @@ public final class Engine implements Service {
 
   @Override
   public int foresee(Client client, ByteBuffer in) {
+    recentNanos = System.nanoTime();
     return foresee(session(client), in);
   }
 
@@ -276,7 +278,8 @@ public final class Engine implements Service {
       stats.failed(command, e.getMessage());
       throw e;
     } finally {
-      long nanos = System.nanoTime() - start;
+      recentNanos = System.nanoTime();
+      long nanos = recentNanos - start;
       keyspace.countReads(false);
       if (writes && changes != changesBefore && !request.propagated) {
         feed.add(new Effect(database, request.words(), true));
@@ -326,6 +329,11 @@ public final class Engine implements Service {
   /** How many times the data has changed since the start. */
   public long changes() {
     return changes;
+  }
+
+  /** When input last came or a command last ended. It spares each write a reading of the clock. */
+  public long recentNanos() {
+    return recentNanos;
   }
 
   public Server server() {
