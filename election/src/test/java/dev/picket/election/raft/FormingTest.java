@@ -108,6 +108,28 @@ class FormingTest {
   }
 
   @Test
+  void aDeposedLeaderWithUncommittedEntriesLearnsWhoJoinedMeanwhile() throws IOException {
+    List<TestMember> members = new ArrayList<>(group.form("a", "b", "c"));
+    TestMember deposed = awaitLeader(members);
+    group.isolate(List.of(deposed));
+    deposed.propose("stranded", SharedLog.ABSENT, "x").join();
+    deposed.crash();
+    group.heal();
+    members.add(group.create("d").start());
+    List<TestMember> rest = without(members, deposed);
+    // Otherwise the newcomer would take the silent voter's place.
+    rest.forEach(member -> member.setQuorum(members.size()));
+    introduce(rest);
+    eventually().until(() -> awaitLeader(rest).view().voters().size() == members.size());
+
+    deposed.start();
+    introduce(members);
+
+    awaitOneGroup(members);
+    assertThat(deposed.records()).doesNotContainKey("stranded");
+  }
+
+  @Test
   void aJoinerThatCrashesHalfwayThroughBeingAddedStillVotes() throws IOException {
     TestMember a = group.form("a").get(0);
     TestMember b = group.form("b").get(0);

@@ -138,6 +138,10 @@ final class TestMember {
     loop.execute(() -> member.smallestDownAfter(millis));
   }
 
+  void setQuorum(int quorum) {
+    loop.execute(() -> member.setLimits(quorum, 0));
+  }
+
   GroupView view() {
     return onLoop(member::view);
   }

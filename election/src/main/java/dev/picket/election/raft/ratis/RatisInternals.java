@@ -6,6 +6,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import javax.management.ObjectName;
 import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
 import org.apache.ratis.server.DivisionProperties;
+import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.util.AwaitToRun;
@@ -104,6 +105,18 @@ final class RatisInternals {
           throw unsupported(e);
         }
       };
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+  }
+
+  /** Makes a configuration known as if its entry had just arrived: see {@link VoterGuard}. */
+  static void addConfiguration(RaftServer.Division division, RaftConfiguration configuration) {
+    try {
+      Object state = field(division.getClass(), "state").get(division);
+      Method add = state.getClass().getDeclaredMethod("setRaftConf", RaftConfiguration.class);
+      add.setAccessible(true);
+      add.invoke(state, configuration);
     } catch (ReflectiveOperationException e) {
       throw unsupported(e);
     }

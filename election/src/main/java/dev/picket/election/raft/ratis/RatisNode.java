@@ -70,6 +70,7 @@ public final class RatisNode {
   private final RecordMachine machine;
   private final RaftServer server;
   private final RaftServer.Division division;
+  private final VoterGuard voterGuard;
   private volatile @Nullable Heartbeat lastHeartbeat;
   private volatile @Nullable ParsedVoters parsedVoters;
   private volatile boolean started;
@@ -94,6 +95,7 @@ public final class RatisNode {
             .setStateMachine(machine)
             .build();
     division = server.getDivision(group);
+    voterGuard = new VoterGuard(division);
   }
 
   /**
@@ -209,7 +211,7 @@ public final class RatisNode {
         if (!request.getSnapshotChunk().getRequestId().matches("[0-9a-f-]+")) {
           throw new IOException("malformed request id"); // It becomes part of a path.
         }
-        yield server.installSnapshot(request).toByteArray();
+        yield server.installSnapshot(voterGuard.withoutOutdatedVoters(request)).toByteArray();
       }
       case LEAD -> {
         StartLeaderElectionRequestProto request =
@@ -238,6 +240,7 @@ public final class RatisNode {
     int leadersTimeout = payload.getInt();
     AppendEntriesRequestProto request = AppendEntriesRequestProto.parseFrom(payload);
     checkAddressee(request.getServerRequest());
+    Optional<RaftConfiguration> aheadOfLog = voterGuard.aheadOfLog();
     // An append that is under way when the server closes never ends.
     AppendEntriesReplyProto reply =
         Waiting.await(
@@ -248,6 +251,9 @@ public final class RatisNode {
     Throwable failure = machine.logFailure();
     if (failure != null) {
       throw new IOException("the log cannot be written", failure);
+    }
+    if (reply.getResult() == AppendEntriesReplyProto.AppendResult.SUCCESS) {
+      voterGuard.restore(request.getEntriesList(), aheadOfLog);
     }
     if (reply.getResult() != AppendEntriesReplyProto.AppendResult.NOT_LEADER) {
       timeout.set(leadersTimeout);
