@@ -183,7 +183,8 @@ final class Appender extends LogAppenderBase {
         newInstallSnapshotRequests(UUID.randomUUID().toString(), snapshot)) {
       Timestamp sentAt = Timestamp.currentTime();
       getFollower().updateLastRpcSendTime(false);
-      InstallSnapshotReplyProto reply = getServerRpc().installSnapshot(chunk);
+      InstallSnapshotReplyProto reply =
+          getServerRpc().installSnapshot(SnapshotExchange.withCommittedVoters(getServer(), chunk));
       if (reply.getResult() != InstallSnapshotResult.SUCCESS
           && reply.getResult() != InstallSnapshotResult.ALREADY_INSTALLED) {
         throw rejected(reply.getTerm());

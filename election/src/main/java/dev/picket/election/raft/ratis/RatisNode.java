@@ -211,7 +211,7 @@ public final class RatisNode {
         if (!request.getSnapshotChunk().getRequestId().matches("[0-9a-f-]+")) {
           throw new IOException("malformed request id"); // It becomes part of a path.
         }
-        yield server.installSnapshot(voterGuard.withoutOutdatedVoters(request)).toByteArray();
+        yield server.installSnapshot(SnapshotExchange.admit(division, request)).toByteArray();
       }
       case LEAD -> {
         StartLeaderElectionRequestProto request =
@@ -286,7 +286,10 @@ public final class RatisNode {
     return succeeded(((RaftClientAsynchronousProtocol) division).submitClientRequestAsync(request));
   }
 
-  /** As the leader, changes the voters, provided that they are still the expected ones. */
+  /**
+   * As the leader, changes the voters, provided that they are still the expected ones. Only one may
+   * come or go, since a new leader ends a change that is under way without the former majority.
+   */
   public CompletableFuture<Void> changeVoters(Set<MemberId> expected, Set<MemberId> wanted)
       throws IOException {
     SetConfigurationRequest.Arguments change =

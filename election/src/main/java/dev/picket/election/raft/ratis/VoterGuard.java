@@ -3,11 +3,9 @@ package dev.picket.election.raft.ratis;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
-import org.apache.ratis.proto.RaftProtos.InstallSnapshotRequestProto;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
-import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.raftlog.LogProtoUtils;
 import org.apache.ratis.server.raftlog.RaftLog;
 
@@ -20,8 +18,6 @@ import org.apache.ratis.server.raftlog.RaftLog;
  *   <li>arrives after a later one that changed them;
  *   <li>ends before the change that came with a snapshot.
  * </ul>
- *
- * <p>It also takes the voters of any snapshot request, even of one that it refuses.
  */
 final class VoterGuard {
   private final RaftServer.Division division;
@@ -32,8 +28,11 @@ final class VoterGuard {
 
   /** The voters, if they came with a snapshot and the log has not reached their entry. */
   Optional<RaftConfiguration> aheadOfLog() {
-    return Optional.of(division.getRaftConf())
-        .filter(voters -> voters.getLogEntryIndex() >= division.getRaftLog().getNextIndex());
+    return Optional.of(division.getRaftConf()).filter(this::isAheadOfLog);
+  }
+
+  private boolean isAheadOfLog(RaftConfiguration voters) {
+    return voters.getLogEntryIndex() >= division.getRaftLog().getNextIndex();
   }
 
   /** Puts back what a successful append of these entries has dropped. */
@@ -53,7 +52,7 @@ final class VoterGuard {
       named |= entry != null && restore(entry);
     }
     if (!named) {
-      wasAheadOfLog.ifPresent(this::adoptIfLater);
+      wasAheadOfLog.filter(this::isAheadOfLog).ifPresent(this::adoptIfLater);
     }
   }
 
@@ -69,24 +68,5 @@ final class VoterGuard {
     if (voters.getLogEntryIndex() > division.getRaftConf().getLogEntryIndex()) {
       RatisInternals.addConfiguration(division, voters);
     }
-  }
-
-  /** The request, without its voters if its sender is deposed or has since changed them. */
-  InstallSnapshotRequestProto withoutOutdatedVoters(InstallSnapshotRequestProto request) {
-    long term = request.getLeaderTerm();
-    long ownIndex = division.getRaftConf().getLogEntryIndex();
-    boolean outdated =
-        term < division.getInfo().getCurrentTerm()
-            || (ownIndex > request.getLastRaftConfigurationLogEntryProto().getIndex()
-                && isInLogOfLeader(ownIndex, term));
-    return outdated
-        ? request.toBuilder().clearLastRaftConfigurationLogEntryProto().build()
-        : request;
-  }
-
-  private boolean isInLogOfLeader(long index, long leaderTerm) {
-    RaftLog log = division.getRaftLog();
-    TermIndex entry = log.getTermIndex(index);
-    return index <= log.getLastCommittedIndex() || (entry != null && entry.getTerm() == leaderTerm);
   }
 }

@@ -1,0 +1,170 @@
+package dev.picket.election.raft.ratis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.picket.election.raft.membership.MemberId;
+import dev.picket.election.raft.membership.Seat;
+import dev.picket.election.raft.records.Applied;
+import dev.picket.election.raft.records.Batch;
+import dev.picket.election.raft.records.RecordTable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
+import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto.AppendResult;
+import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
+import org.apache.ratis.proto.RaftProtos.FileChunkProto;
+import org.apache.ratis.proto.RaftProtos.InstallSnapshotRequestProto;
+import org.apache.ratis.proto.RaftProtos.InstallSnapshotRequestProto.SnapshotChunkProto;
+import org.apache.ratis.proto.RaftProtos.LogEntryProto;
+import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
+import org.apache.ratis.proto.RaftProtos.RaftGroupIdProto;
+import org.apache.ratis.proto.RaftProtos.RaftPeerProto;
+import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
+import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
+import org.apache.ratis.proto.RaftProtos.StateMachineLogEntryProto;
+import org.apache.ratis.protocol.ClientId;
+import org.apache.ratis.protocol.RaftGroupId;
+import org.apache.ratis.server.protocol.TermIndex;
+import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
+import org.apache.ratis.util.FileUtils;
+import org.apache.ratis.util.MD5FileUtil;
+import org.junit.jupiter.api.extension.AfterEachCallback;
+import org.junit.jupiter.api.extension.BeforeEachCallback;
+import org.junit.jupiter.api.extension.ExtensionContext;
+
+/**
+ * A real follower, "a", whose leaders a test plays, in orders that a real group seldom produces.
+ */
+final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallback {
+  /** What its log holds to begin with. */
+  static final LogEntryProto FIRST = voters(1, 0, "a", "b", "c");
+
+  private final Seat seat = new Seat(UUID.randomUUID(), new MemberId("a", "1"));
+  private Path folder;
+  private RatisNode node;
+
+  @Override
+  public void beforeEach(ExtensionContext context) throws IOException {
+    folder = Files.createTempDirectory("picket-raft");
+    open(RatisNode.Origin.JOIN);
+    append(1, null, 0, FIRST);
+  }
+
+  @Override
+  public void afterEach(ExtensionContext context) throws IOException {
+    node.close();
+    FileUtils.deleteFully(folder);
+  }
+
+  void restart() throws IOException {
+    node.close();
+    open(RatisNode.Origin.RESUME);
+  }
+
+  private void open(RatisNode.Origin origin) throws IOException {
+    node = RatisNode.open(seat, origin, folder, 1, new ElectionTimeout(), this);
+  }
+
+  void assertVoters(String... ids) {
+    assertThat(node.position(0).voters().all())
+        .map(MemberId::sentinelId)
+        .containsExactlyInAnyOrder(ids);
+  }
+
+  void append(long term, LogEntryProto previous, long commit, LogEntryProto... entries)
+      throws IOException {
+    AppendEntriesRequestProto.Builder request =
+        AppendEntriesRequestProto.newBuilder()
+            .setServerRequest(header(term))
+            .setLeaderTerm(term)
+            .setLeaderCommit(commit)
+            // The follower then holds no elections, however slowly the test runs.
+            .setInitializing(true)
+            .addAllEntries(List.of(entries));
+    if (previous != null) {
+      request.setPreviousLog(TermIndex.valueOf(previous).toProto());
+    }
+    byte[] call = request.build().toByteArray();
+    byte[] payload = ByteBuffer.allocate(Integer.BYTES + call.length).putInt(250).put(call).array();
+    assertThat(AppendEntriesReplyProto.parseFrom(node.serve(RaftCall.APPEND, payload)).getResult())
+        .isEqualTo(AppendResult.SUCCESS);
+  }
+
+  /** Sends a snapshot without records that ends with the entry, in one chunk. */
+  void sendSnapshot(long term, LogEntryProto last, LogEntryProto voters) throws IOException {
+    ByteString.Output content = ByteString.newOutput();
+    new RecordTable().writeTo(content);
+    ByteString data = content.toByteString();
+    FileChunkProto.Builder file =
+        FileChunkProto.newBuilder()
+            .setFilename("sm/snapshot." + last.getTerm() + "_" + last.getIndex())
+            .setData(data)
+            .setFileDigest(ByteString.copyFrom(MD5FileUtil.newMD5().digest(data.toByteArray())))
+            .setDone(true);
+    node.serve(
+        RaftCall.SNAPSHOT,
+        InstallSnapshotRequestProto.newBuilder()
+            .setServerRequest(header(term))
+            .setLeaderTerm(term)
+            .setLastRaftConfigurationLogEntryProto(voters)
+            .setSnapshotChunk(
+                SnapshotChunkProto.newBuilder()
+                    .setRequestId("0")
+                    .setTermIndex(TermIndex.valueOf(last).toProto())
+                    .addFileChunks(file)
+                    .setDone(true))
+            .build()
+            .toByteArray());
+  }
+
+  private RaftRpcRequestProto header(long term) {
+    return RaftRpcRequestProto.newBuilder()
+        .setRequestorId(id(term == 1 ? "b" : "c"))
+        .setReplyId(id("a"))
+        .setRaftGroupId(
+            RaftGroupIdProto.newBuilder().setId(RaftGroupId.valueOf(seat.group()).toByteString()))
+        .build();
+  }
+
+  static LogEntryProto voters(long term, long index, String... ids) {
+    RaftConfigurationProto.Builder voters = RaftConfigurationProto.newBuilder();
+    for (String id : ids) {
+      voters.addPeers(
+          RaftPeerProto.newBuilder().setId(id(id)).setStartupRole(RaftPeerRole.FOLLOWER));
+    }
+    return entry(term, index).setConfigurationEntry(voters).build();
+  }
+
+  static LogEntryProto change(long term, long index) {
+    return entry(term, index)
+        .setStateMachineLogEntry(
+            StateMachineLogEntryProto.newBuilder()
+                .setClientId(ClientId.randomId().toByteString())
+                .setLogData(ByteString.copyFrom(new Batch(0, List.of()).encode())))
+        .build();
+  }
+
+  private static LogEntryProto.Builder entry(long term, long index) {
+    return LogEntryProto.newBuilder().setTerm(term).setIndex(index);
+  }
+
+  private static ByteString id(String sentinelId) {
+    return ByteString.copyFromUtf8(new MemberId(sentinelId, "1").toString());
+  }
+
+  @Override
+  public CompletableFuture<byte[]> call(String sentinelId, RaftCall call, byte[] payload) {
+    return CompletableFuture.failedFuture(new IOException("the test has no peers"));
+  }
+
+  @Override
+  public void applied(Applied applied) {}
+
+  @Override
+  public void changed() {}
+}

@@ -1,0 +1,69 @@
+package dev.picket.election.raft.ratis;
+
+import static dev.picket.election.raft.ratis.LoneFollower.FIRST;
+import static dev.picket.election.raft.ratis.LoneFollower.change;
+import static dev.picket.election.raft.ratis.LoneFollower.voters;
+
+import java.io.IOException;
+import org.apache.ratis.proto.RaftProtos.LogEntryProto;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
+
+@Execution(ExecutionMode.CONCURRENT)
+class SnapshotExchangeTest {
+  @RegisterExtension final LoneFollower follower = new LoneFollower();
+
+  @Test
+  void aDeposedLeadersSnapshotChangesNoVoters() throws IOException {
+    follower.append(2, FIRST, 0, voters(2, 1, "a", "b", "c", "d"));
+
+    follower.sendSnapshot(1, change(1, 9), voters(1, 5, "a", "b"));
+
+    follower.assertVoters("a", "b", "c", "d");
+  }
+
+  @Test
+  void aDelayedSnapshotDoesNotUndoALaterChange() throws IOException {
+    follower.sendSnapshot(1, change(1, 9), FIRST);
+    follower.append(1, change(1, 9), 9, voters(1, 10, "a", "b", "c", "d"));
+
+    follower.sendSnapshot(1, change(1, 9), FIRST);
+
+    follower.assertVoters("a", "b", "c", "d");
+  }
+
+  @Test
+  void aLogThatAgreesWithTheSnapshotKeepsItsLaterVoters() throws IOException {
+    follower.append(1, FIRST, 0, change(1, 1), voters(1, 2, "a", "b", "c", "d"));
+
+    follower.sendSnapshot(2, change(1, 1), FIRST);
+
+    follower.assertVoters("a", "b", "c", "d");
+  }
+
+  @Test
+  void theVotersOfALogThatTheSnapshotReplacesSurviveARestart() throws IOException {
+    LogEntryProto four = voters(1, 1, "a", "b", "c", "d");
+    follower.append(1, FIRST, 0, four, change(1, 2));
+
+    follower.sendSnapshot(1, change(1, 2), four);
+    follower.restart();
+
+    follower.assertVoters("a", "b", "c", "d");
+  }
+
+  @Test
+  void aDeposedLeadersEntriesThatReachBeyondTheSnapshotAreGoneAfterARestart() throws IOException {
+    follower.append(1, FIRST, 0, change(1, 1), voters(1, 2, "a", "b"), change(1, 3), change(1, 4));
+
+    follower.sendSnapshot(2, change(2, 3), voters(2, 1, "a", "b", "c"));
+    follower.assertVoters("a", "b", "c");
+    follower.append(2, change(2, 3), 3, change(2, 4));
+    follower.restart();
+
+    follower.assertVoters("a", "b", "c");
+    follower.append(2, change(2, 4), 4, change(2, 5));
+  }
+}
