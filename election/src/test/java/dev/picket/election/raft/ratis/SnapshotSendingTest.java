@@ -1,0 +1,120 @@
+package dev.picket.election.raft.ratis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.picket.election.raft.membership.MemberId;
+import dev.picket.election.raft.membership.Seat;
+import dev.picket.election.raft.records.Applied;
+import dev.picket.election.raft.records.Batch;
+import dev.picket.election.raft.records.Change;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
+import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto.AppendResult;
+import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
+import org.apache.ratis.proto.RaftProtos.InstallSnapshotReplyProto;
+import org.apache.ratis.proto.RaftProtos.InstallSnapshotRequestProto;
+import org.apache.ratis.proto.RaftProtos.InstallSnapshotResult;
+import org.apache.ratis.proto.RaftProtos.LogEntryProto;
+import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** A real leader, whose joiner the test plays. */
+class SnapshotSendingTest {
+  private static final MemberId LEADER = new MemberId("a", "1");
+  private static final MemberId JOINER = new MemberId("b", "1");
+  private static final Duration PATIENCE = Duration.ofSeconds(30);
+
+  @Test
+  void aSnapshotCarriesNoVotersThatAreNotCommitted(@TempDir Path folder) throws IOException {
+    Joiner joiner = new Joiner();
+    Seat seat = new Seat(UUID.randomUUID(), LEADER);
+    ElectionTimeout timeout = new ElectionTimeout();
+    timeout.set(1500);
+    RatisNode leader = RatisNode.open(seat, RatisNode.Origin.FOUND, folder, 1, timeout, joiner);
+    try {
+      outgrowTheFirstSegment(leader);
+
+      var unused = leader.changeVoters(Set.of(LEADER), Set.of(LEADER, JOINER));
+
+      RaftConfigurationProto sent =
+          assertThat(joiner.votersSentDuringTheChange).succeedsWithin(PATIENCE).actual();
+      assertThat(sent.getPeersList())
+          .map(peer -> peer.getId().toStringUtf8())
+          .containsExactly(LEADER.toString());
+      assertThat(sent.getOldPeersList()).isEmpty();
+    } finally {
+      leader.close();
+    }
+  }
+
+  private static void outgrowTheFirstSegment(RatisNode leader) throws IOException {
+    byte[] batch = new Batch(0, List.of(new Change(0, "key", 0, "x".repeat(4096)))).encode();
+    await().atMost(PATIENCE).ignoreExceptions().until(() -> leader.submit(batch).get() == null);
+    for (int entry = 0; entry < 300; entry++) {
+      leader.submit(batch).join();
+    }
+  }
+
+  /** Takes everything until it is named a voter. From then on it claims to have nothing. */
+  private static final class Joiner implements NodeHost {
+    final CompletableFuture<RaftConfigurationProto> votersSentDuringTheChange =
+        new CompletableFuture<>();
+    private volatile boolean wasNamed;
+
+    @Override
+    public CompletableFuture<byte[]> call(String sentinelId, RaftCall call, byte[] payload) {
+      try {
+        return CompletableFuture.completedFuture(
+            switch (call) {
+              case APPEND -> append(ByteBuffer.wrap(payload).position(Integer.BYTES));
+              case SNAPSHOT -> install(InstallSnapshotRequestProto.parseFrom(payload));
+              default -> throw new IOException("the joiner does not vote");
+            });
+      } catch (IOException e) {
+        return CompletableFuture.failedFuture(e);
+      }
+    }
+
+    private byte[] append(ByteBuffer payload) throws IOException {
+      AppendEntriesRequestProto request = AppendEntriesRequestProto.parseFrom(payload);
+      if (request.getEntriesList().stream().anyMatch(Joiner::namesTwoVoters)) {
+        wasNamed = true;
+      }
+      return AppendEntriesReplyProto.newBuilder()
+          .setResult(wasNamed ? AppendResult.INCONSISTENCY : AppendResult.SUCCESS)
+          .setFollowerCommit(request.getLeaderCommit())
+          .build()
+          .toByteArray();
+    }
+
+    private static boolean namesTwoVoters(LogEntryProto entry) {
+      return entry.getConfigurationEntry().getPeersCount() == 2;
+    }
+
+    private byte[] install(InstallSnapshotRequestProto request) {
+      if (wasNamed) {
+        votersSentDuringTheChange.complete(
+            request.getLastRaftConfigurationLogEntryProto().getConfigurationEntry());
+      }
+      return InstallSnapshotReplyProto.newBuilder()
+          .setResult(InstallSnapshotResult.SUCCESS)
+          .build()
+          .toByteArray();
+    }
+
+    @Override
+    public void applied(Applied applied) {}
+
+    @Override
+    public void changed() {}
+  }
+}
