@@ -52,6 +52,7 @@ class StorageTest {
     SEAT_GARBLED("seat"),
     TERM_GONE("raft-meta"),
     ENTRIES_GONE("log_.*"),
+    ENTRIES_CUT_SHORT("log_inprogress.*"),
     ENTRIES_GARBLED("log_inprogress.*"),
     SNAPSHOT_GONE("snapshot.*"),
     SNAPSHOT_GARBLED("snapshot.*");
@@ -71,6 +72,8 @@ class StorageTest {
       for (Path victim : victims) {
         if (name().endsWith("GONE")) {
           Files.delete(victim);
+        } else if (this == ENTRIES_CUT_SHORT) {
+          Files.write(victim, Arrays.copyOf(Files.readAllBytes(victim), 4096));
         } else {
           byte[] bytes = Files.readAllBytes(victim);
           Arrays.fill(bytes, 24, 60, (byte) 'x');

@@ -38,11 +38,8 @@ import org.apache.ratis.server.DivisionInfo;
 import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.RaftServerAsynchronousProtocol;
-import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.server.storage.RaftStorage;
-import org.apache.ratis.statemachine.SnapshotInfo;
 import org.apache.ratis.thirdparty.com.google.protobuf.UnsafeByteOperations;
-import org.apache.ratis.util.MD5FileUtil;
 import org.apache.ratis.util.Timestamp;
 import org.jspecify.annotations.Nullable;
 
@@ -122,7 +119,10 @@ public final class RatisNode {
         RatisInternals.pretendJmxName(node.division, null);
       }
       if (origin == Origin.RESUME) {
-        node.checkComplete();
+        StoredLog.checkComplete(
+            node.division.getRaftLog(),
+            node.machine.getLatestSnapshot(),
+            !node.voters().all().isEmpty());
       } else if (origin == Origin.FOUND) {
         // Until then nothing on disk says that this member is a voter.
         node.machine.awaitFirstEntry();
@@ -132,24 +132,6 @@ public final class RatisNode {
       node.close();
       throw new IOException("Ratis did not start", e);
     }
-  }
-
-  /** Ratis checks the files that it finds, but does not miss those that are gone. */
-  private void checkComplete() throws IOException {
-    RaftLog log = division.getRaftLog();
-    SnapshotInfo snapshot = machine.getLatestSnapshot();
-    if (log.getLastEntryTermIndex() != null) {
-      if (log.getStartIndex() > (snapshot == null ? 0 : snapshot.getIndex() + 1)) {
-        throw new IOException("a snapshot or the start of the log is missing");
-      }
-    } else if (snapshot == null ? !voters().all().isEmpty() : !cameFromLeader(snapshot)) {
-      throw new IOException("its entries are missing");
-    }
-  }
-
-  /** Ratis stores a digest beside a snapshot that it receives. Only those may lack a log. */
-  private static boolean cameFromLeader(SnapshotInfo snapshot) {
-    return MD5FileUtil.getDigestFileForFile(snapshot.getFiles().get(0).getPath().toFile()).exists();
   }
 
   public Seat seat() {

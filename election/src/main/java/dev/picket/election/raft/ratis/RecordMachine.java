@@ -79,6 +79,7 @@ final class RecordMachine extends BaseStateMachine {
     super.initialize(server, group, storage);
     snapshots.init(storage);
     reinitialize();
+    StoredLog.dropIfReplaced(storage, getLatestSnapshot());
   }
 
   /** Ratis calls this for every chunk of an incoming snapshot. */

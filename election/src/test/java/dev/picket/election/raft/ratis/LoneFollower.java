@@ -11,9 +11,12 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto.AppendResult;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
@@ -64,6 +67,29 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
   void restart() throws IOException {
     node.close();
     open(RatisNode.Origin.RESUME);
+  }
+
+  /** Takes a snapshot in as if the process had died before it purged the log, and restarts. */
+  void crashAfterSnapshot(long term, LogEntryProto last, LogEntryProto voters) throws IOException {
+    Map<Path, byte[]> before = new HashMap<>();
+    for (Path segment : segments()) {
+      before.put(segment, Files.readAllBytes(segment));
+    }
+    sendSnapshot(term, last, voters);
+    node.close();
+    for (Path segment : segments()) {
+      Files.delete(segment);
+    }
+    for (Map.Entry<Path, byte[]> segment : before.entrySet()) {
+      Files.write(segment.getKey(), segment.getValue());
+    }
+    open(RatisNode.Origin.RESUME);
+  }
+
+  private List<Path> segments() throws IOException {
+    try (Stream<Path> files = Files.list(folder.resolve(seat.group() + "/current"))) {
+      return files.filter(file -> file.getFileName().toString().startsWith("log_")).toList();
+    }
   }
 
   private void open(RatisNode.Origin origin) throws IOException {

@@ -66,4 +66,33 @@ class SnapshotExchangeTest {
     follower.assertVoters("a", "b", "c");
     follower.append(2, change(2, 4), 4, change(2, 5));
   }
+
+  @Test
+  void aFollowerThatCrashedBeforePurgingItsLogTakesEntriesAgain() throws IOException {
+    follower.append(1, FIRST, 0, change(1, 1), change(1, 2));
+
+    follower.crashAfterSnapshot(1, change(1, 9), FIRST);
+
+    follower.append(1, change(1, 9), 9, change(1, 10));
+    follower.restart();
+    follower.append(1, change(1, 10), 10, change(1, 11));
+  }
+
+  @Test
+  void aCrashBeforeThePurgeDoesNotBringBackADeposedLeadersVoters() throws IOException {
+    follower.append(1, FIRST, 0, change(1, 1), voters(1, 2, "a", "b"));
+
+    follower.crashAfterSnapshot(2, change(2, 9), voters(2, 1, "a", "b", "c"));
+
+    follower.assertVoters("a", "b", "c");
+  }
+
+  @Test
+  void aCrashBeforeThePurgeKeepsEntriesBeyondTheSnapshot() throws IOException {
+    follower.append(1, FIRST, 0, change(1, 1), change(1, 2));
+
+    follower.crashAfterSnapshot(1, change(1, 1), FIRST);
+
+    follower.append(1, change(1, 2), 2, change(1, 3));
+  }
 }
