@@ -51,6 +51,7 @@ class StorageTest {
     SEAT_GONE("seat"),
     SEAT_GARBLED("seat"),
     TERM_GONE("raft-meta"),
+    VOTERS_GONE("raft-meta.conf"),
     ENTRIES_GONE("log_.*"),
     ENTRIES_CUT_SHORT("log_inprogress.*"),
     ENTRIES_GARBLED("log_inprogress.*"),

@@ -179,12 +179,15 @@ final class Appender extends LogAppenderBase {
   }
 
   private void install(SnapshotInfo snapshot) throws IOException {
+    LogEntryProto voters = SnapshotExchange.committedVoters(getServer());
     for (InstallSnapshotRequestProto chunk :
         newInstallSnapshotRequests(UUID.randomUUID().toString(), snapshot)) {
       Timestamp sentAt = Timestamp.currentTime();
       getFollower().updateLastRpcSendTime(false);
       InstallSnapshotReplyProto reply =
-          getServerRpc().installSnapshot(SnapshotExchange.withCommittedVoters(getServer(), chunk));
+          getServerRpc()
+              .installSnapshot(
+                  chunk.toBuilder().setLastRaftConfigurationLogEntryProto(voters).build());
       if (reply.getResult() != InstallSnapshotResult.SUCCESS
           && reply.getResult() != InstallSnapshotResult.ALREADY_INSTALLED) {
         throw rejected(reply.getTerm());

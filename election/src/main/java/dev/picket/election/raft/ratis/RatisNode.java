@@ -68,6 +68,7 @@ public final class RatisNode {
   private final RaftServer server;
   private final RaftServer.Division division;
   private final VoterGuard voterGuard;
+  private final SnapshotExchange snapshots;
   private volatile @Nullable Heartbeat lastHeartbeat;
   private volatile @Nullable ParsedVoters parsedVoters;
   private volatile boolean started;
@@ -93,6 +94,7 @@ public final class RatisNode {
             .build();
     division = server.getDivision(group);
     voterGuard = new VoterGuard(division);
+    snapshots = new SnapshotExchange(division, machine);
   }
 
   /**
@@ -119,10 +121,7 @@ public final class RatisNode {
         RatisInternals.pretendJmxName(node.division, null);
       }
       if (origin == Origin.RESUME) {
-        StoredLog.checkComplete(
-            node.division.getRaftLog(),
-            node.machine.getLatestSnapshot(),
-            !node.voters().all().isEmpty());
+        StoredLog.checkComplete(node.division);
       } else if (origin == Origin.FOUND) {
         // Until then nothing on disk says that this member is a voter.
         node.machine.awaitFirstEntry();
@@ -184,6 +183,7 @@ public final class RatisNode {
 
   /** Serves a peer's call. One thread at a time may do so. */
   public byte[] serve(RaftCall call, byte[] payload) throws IOException {
+    machine.checkLog();
     return switch (call) {
       case APPEND -> append(ByteBuffer.wrap(payload)).toByteArray();
       case VOTE -> vote(RequestVoteRequestProto.parseFrom(payload));
@@ -193,7 +193,7 @@ public final class RatisNode {
         if (!request.getSnapshotChunk().getRequestId().matches("[0-9a-f-]+")) {
           throw new IOException("malformed request id"); // It becomes part of a path.
         }
-        yield server.installSnapshot(SnapshotExchange.admit(division, request)).toByteArray();
+        yield snapshots.receive(request).toByteArray();
       }
       case LEAD -> {
         StartLeaderElectionRequestProto request =
@@ -230,10 +230,7 @@ public final class RatisNode {
             division.getInfo()::isAlive);
     // Ratis keeps an entry that it failed to write in its cache, and would acknowledge its
     // resending.
-    Throwable failure = machine.logFailure();
-    if (failure != null) {
-      throw new IOException("the log cannot be written", failure);
-    }
+    machine.checkLog();
     if (reply.getResult() == AppendEntriesReplyProto.AppendResult.SUCCESS) {
       voterGuard.restore(request.getEntriesList(), aheadOfLog);
     }

@@ -1,5 +1,7 @@
 package dev.picket.election.raft.ratis;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.picket.election.SharedLog.Outcome;
 import dev.picket.election.raft.records.Applied;
 import dev.picket.election.raft.records.Batch;
@@ -20,8 +22,10 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.function.LongSupplier;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
+import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
 import org.apache.ratis.protocol.Message;
 import org.apache.ratis.protocol.RaftGroupId;
 import org.apache.ratis.protocol.RaftGroupMemberId;
@@ -40,6 +44,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Applies committed entries to the records, on Ratis's one updater thread, and snapshots them. */
 final class RecordMachine extends BaseStateMachine {
+  private static final int WAIT_SECONDS_MAX = 10;
+
   private final SimpleStateMachineStorage snapshots = new SimpleStateMachineStorage();
   private final CountDownLatch firstEntry = new CountDownLatch(1);
   private final NodeHost host;
@@ -49,6 +55,8 @@ final class RecordMachine extends BaseStateMachine {
   private RecordTable table = new RecordTable();
   private Map<Long, Outcome> outcomes = new LinkedHashMap<>();
   private volatile LifeCycle.State state = LifeCycle.State.RUNNING;
+  private volatile CompletableFuture<Void> reloaded = new CompletableFuture<>();
+  private volatile @Nullable RaftStorage storage;
   private volatile @Nullable Throwable logFailure;
 
   RecordMachine(NodeHost host, long proposer, LongSupplier commitIndex) {
@@ -62,9 +70,33 @@ final class RecordMachine extends BaseStateMachine {
     return logFailure;
   }
 
+  void checkLog() throws IOException {
+    if (logFailure != null) {
+      throw new IOException("the log cannot be written", logFailure);
+    }
+  }
+
+  /** Has the log reopened, and returns the cause for throwing. */
+  IOException failLog(IOException cause) {
+    notifyLogFailed(cause, null);
+    return cause;
+  }
+
+  /**
+   * Waits until the snapshot that Ratis has just stored is loaded, and syncs it as Ratis does not.
+   */
+  void awaitReceivedSnapshot(BooleanSupplier isAlive) throws IOException {
+    try {
+      Waiting.await(reloaded.orTimeout(WAIT_SECONDS_MAX, TimeUnit.SECONDS), isAlive);
+      StoredLog.sync(snapshots.getLatestSnapshot());
+    } catch (IOException e) {
+      throw failLog(e);
+    }
+  }
+
   void awaitFirstEntry() throws IOException {
     try {
-      if (!firstEntry.await(10, TimeUnit.SECONDS)) {
+      if (!firstEntry.await(WAIT_SECONDS_MAX, TimeUnit.SECONDS)) {
         throw new IOException("the first log entry was not written");
       }
     } catch (InterruptedException e) {
@@ -77,6 +109,8 @@ final class RecordMachine extends BaseStateMachine {
   public void initialize(RaftServer server, RaftGroupId group, RaftStorage storage)
       throws IOException {
     super.initialize(server, group, storage);
+    this.storage = storage;
+    StoredLog.tidySnapshots(storage);
     snapshots.init(storage);
     reinitialize();
     StoredLog.dropIfReplaced(storage, getLatestSnapshot());
@@ -86,6 +120,7 @@ final class RecordMachine extends BaseStateMachine {
   @Override
   public void pause() {
     state = LifeCycle.State.PAUSED;
+    reloaded = new CompletableFuture<>();
   }
 
   @Override
@@ -102,6 +137,7 @@ final class RecordMachine extends BaseStateMachine {
       publish(snapshot.getTerm());
     }
     state = LifeCycle.State.RUNNING;
+    reloaded.complete(null);
   }
 
   @Override
@@ -127,6 +163,16 @@ final class RecordMachine extends BaseStateMachine {
     }
     notifyTermIndexUpdated(entry.getTerm(), entry.getIndex());
     return CompletableFuture.completedFuture(Message.EMPTY);
+  }
+
+  /** Going on would let a snapshot cover the entry, and a restart bring back former voters. */
+  @Override
+  public void notifyConfigurationChanged(long term, long index, RaftConfigurationProto voters) {
+    try {
+      StoredVoters.checkWritten(requireNonNull(storage), index);
+    } catch (IOException e) {
+      throw new UncheckedIOException(failLog(e));
+    }
   }
 
   @Override

@@ -1,13 +1,15 @@
 package dev.picket.election.raft.ratis;
 
 import java.io.IOException;
+import org.apache.ratis.proto.RaftProtos.InstallSnapshotReplyProto;
 import org.apache.ratis.proto.RaftProtos.InstallSnapshotRequestProto;
+import org.apache.ratis.proto.RaftProtos.InstallSnapshotResult;
+import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.raftlog.LogProtoUtils;
 import org.apache.ratis.server.raftlog.RaftLog;
-import org.apache.ratis.server.storage.RaftStorageImpl;
 
 /**
  * Sees to it that a snapshot leaves a follower with the right voters and entries. Ratis 3.2.2:
@@ -15,53 +17,87 @@ import org.apache.ratis.server.storage.RaftStorageImpl;
  * <ul>
  *   <li>sends voters that may never be committed, and stores them only after the snapshot;
  *   <li>takes the voters of any request, even a delayed one or one that it refuses;
- *   <li>keeps a deposed leader's entries beneath the snapshot if they reach beyond it.
+ *   <li>keeps a deposed leader's entries beneath the snapshot if they reach beyond it;
+ *   <li>stops at the next append if the log agrees with the snapshot and reaches beyond it;
+ *   <li>judges candidates by the former snapshot until it has loaded the new one.
  * </ul>
  */
 final class SnapshotExchange {
-  private SnapshotExchange() {}
+  private final RaftServer.Division follower;
+  private final RecordMachine machine;
 
-  /** On the leader: the chunk, with the voters that were applied last. */
-  static InstallSnapshotRequestProto withCommittedVoters(
-      RaftServer.Division leader, InstallSnapshotRequestProto chunk) {
-    RaftConfiguration applied = storageOf(leader).readRaftConfiguration();
-    return applied == null
-        ? chunk
-        : chunk.toBuilder()
-            .setLastRaftConfigurationLogEntryProto(
-                LogProtoUtils.toLogEntryProto(applied, null, applied.getLogEntryIndex()))
-            .build();
+  SnapshotExchange(RaftServer.Division follower, RecordMachine machine) {
+    this.follower = follower;
+    this.machine = machine;
   }
 
-  /** On the follower: makes ready for the chunk, and returns what Ratis may be given of it. */
-  static InstallSnapshotRequestProto admit(
-      RaftServer.Division follower, InstallSnapshotRequestProto chunk) throws IOException {
+  /** On the leader: the voters to send with a snapshot, which are those applied last. */
+  static LogEntryProto committedVoters(RaftServer.Division leader) throws IOException {
+    RaftConfiguration applied = StoredVoters.read(leader.getRaftStorage());
+    return LogProtoUtils.toLogEntryProto(applied, null, applied.getLogEntryIndex());
+  }
+
+  /** On the follower: takes a chunk in. After the last, it returns once the snapshot counts. */
+  InstallSnapshotReplyProto receive(InstallSnapshotRequestProto chunk) throws IOException {
+    boolean isLast = makeRoomFor(chunk) && chunk.getSnapshotChunk().getDone();
+    InstallSnapshotRequestProto.Builder admitted = chunk.toBuilder();
+    if (isLast && chunk.hasLastRaftConfigurationLogEntryProto()) {
+      store(chunk.getLastRaftConfigurationLogEntryProto());
+    } else {
+      admitted.clearLastRaftConfigurationLogEntryProto();
+    }
+    InstallSnapshotReplyProto reply = follower.getRaftServer().installSnapshot(admitted.build());
+    if (isLast && reply.getResult() == InstallSnapshotResult.SUCCESS) {
+      machine.awaitReceivedSnapshot(follower.getInfo()::isAlive);
+    }
+    return reply;
+  }
+
+  /** Returns whether the snapshot is to replace the log. If not, Ratis will decline it. */
+  private boolean makeRoomFor(InstallSnapshotRequestProto chunk) throws IOException {
     RaftLog log = follower.getRaftLog();
     TermIndex last = TermIndex.valueOf(chunk.getSnapshotChunk().getTermIndex());
     if (chunk.getLeaderTerm() < follower.getInfo().getCurrentTerm()
         || last.getIndex() <= log.getLastCommittedIndex()) {
-      return withoutVoters(chunk);
+      return false;
     }
     TermIndex own = log.getTermIndex(last.getIndex());
-    if (own != null && !own.equals(last)) {
-      if (follower.getInfo().isLeader()) {
-        throw new IOException("this member has not stepped down yet");
+    if (last.equals(own)) {
+      // All that the snapshot tells such a log is that its entries are committed.
+      log.updateCommitIndex(last.getIndex(), chunk.getLeaderTerm(), false);
+      if (log.getLastCommittedIndex() < last.getIndex()) {
+        throw new IOException("the log is not on disk yet");
       }
+      return false;
+    }
+    if (own != null) {
       // Ratis drops the whole of a log that ends before the snapshot does.
-      Waiting.await(log.truncate(last.getIndex()), follower.getInfo()::isAlive);
+      dropEntriesFrom(last.getIndex());
     }
-    if (chunk.getSnapshotChunk().getDone() && chunk.hasLastRaftConfigurationLogEntryProto()) {
-      storageOf(follower).writeRaftConfiguration(chunk.getLastRaftConfigurationLogEntryProto());
-    }
-    // A log that agrees with the snapshot may go on to name later voters.
-    return last.equals(own) ? withoutVoters(chunk) : chunk;
+    return true;
   }
 
-  private static InstallSnapshotRequestProto withoutVoters(InstallSnapshotRequestProto chunk) {
-    return chunk.toBuilder().clearLastRaftConfigurationLogEntryProto().build();
+  private void store(LogEntryProto voters) throws IOException {
+    LogEntryProto own = follower.getRaftLog().get(voters.getIndex());
+    // Ratis would not start with both, should the process die before the log is purged.
+    if (own != null
+        && own.hasConfigurationEntry()
+        && !LogProtoUtils.toRaftConfiguration(own)
+            .equals(LogProtoUtils.toRaftConfiguration(voters))) {
+      dropEntriesFrom(voters.getIndex());
+    }
+    StoredVoters.write(follower.getRaftStorage(), voters);
   }
 
-  private static RaftStorageImpl storageOf(RaftServer.Division division) {
-    return (RaftStorageImpl) division.getRaftStorage();
+  private void dropEntriesFrom(long index) throws IOException {
+    if (follower.getInfo().isLeader()) {
+      throw new IOException("this member has not stepped down yet");
+    }
+    RaftLog log = follower.getRaftLog();
+    Waiting.await(log.truncate(index), follower.getInfo()::isAlive);
+    // Ratis reports success even if it could not change the files.
+    if (log.getFlushIndex() >= index) {
+      throw machine.failLog(new IOException("the log cannot be cut"));
+    }
   }
 }

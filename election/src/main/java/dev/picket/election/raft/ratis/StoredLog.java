@@ -1,9 +1,13 @@
 package dev.picket.election.raft.ratis;
 
 import java.io.IOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.RaftServerConfigKeys.Log.CorruptionPolicy;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.raftlog.RaftLog;
@@ -11,13 +15,45 @@ import org.apache.ratis.server.raftlog.segmented.LogSegment;
 import org.apache.ratis.server.raftlog.segmented.LogSegmentPath;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.statemachine.SnapshotInfo;
+import org.apache.ratis.util.FileUtils;
 import org.apache.ratis.util.MD5FileUtil;
 import org.apache.ratis.util.SizeInBytes;
 import org.jspecify.annotations.Nullable;
 
-/** Sees to it, at a restart, that the stored entries and the snapshot fit together. */
+/** Sees to it that the stored entries and the snapshot fit together, wherever the process dies. */
 final class StoredLog {
   private StoredLog() {}
+
+  /** Syncs a received snapshot, and the renaming of its folder. */
+  static void sync(SnapshotInfo snapshot) throws IOException {
+    Path file = fileOf(snapshot);
+    for (Path path : List.of(file, file.resolve(".."), file.resolve("../.."))) {
+      try (FileChannel channel = FileChannel.open(path.normalize())) {
+        channel.force(true);
+      }
+    }
+  }
+
+  /**
+   * Ratis receives a snapshot in a folder of its own, moves the former folder aside, and then moves
+   * the new one in. This undoes what did not get that far.
+   */
+  static void tidySnapshots(RaftStorage storage) throws IOException {
+    Path snapshots = storage.getStorageDir().getStateMachineDir().toPath();
+    String aside = snapshots.getFileName() + ".tmp";
+    List<Path> former;
+    try (Stream<Path> files = Files.list(storage.getStorageDir().getRoot().toPath())) {
+      former =
+          files.filter(file -> file.getFileName().toString().startsWith(aside)).sorted().toList();
+    }
+    if (!former.isEmpty() && Files.notExists(snapshots)) {
+      Files.move(former.get(former.size() - 1), snapshots);
+    }
+    for (Path folder : former) {
+      FileUtils.deleteFully(folder);
+    }
+    FileUtils.deleteFully(storage.getStorageDir().getTmpDir());
+  }
 
   /**
    * Before Ratis loads the log: deletes one that a leader's snapshot was replacing when the process
@@ -51,11 +87,13 @@ final class StoredLog {
   }
 
   /** Ratis checks the files that it finds, but does not miss those that are gone. */
-  static void checkComplete(RaftLog log, @Nullable SnapshotInfo snapshot, boolean namesVoters)
-      throws IOException {
+  static void checkComplete(RaftServer.Division division) throws IOException {
+    RaftLog log = division.getRaftLog();
+    SnapshotInfo snapshot = division.getStateMachine().getLatestSnapshot();
     long covered = snapshot == null ? RaftLog.INVALID_LOG_INDEX : snapshot.getIndex();
     TermIndex last = log.getLastEntryTermIndex();
     if (last == null) {
+      boolean namesVoters = !division.getRaftConf().getCurrentPeers().isEmpty();
       if (snapshot == null ? namesVoters : !cameFromLeader(snapshot)) {
         throw new IOException("its entries are missing");
       }
@@ -64,10 +102,17 @@ final class StoredLog {
     } else if (last.getIndex() < covered) {
       throw new IOException("the end of the log is missing");
     }
+    if (snapshot != null) {
+      StoredVoters.read(division.getRaftStorage());
+    }
   }
 
   /** Ratis stores a digest beside a snapshot that it receives. Only those may lack a log. */
   private static boolean cameFromLeader(SnapshotInfo snapshot) {
-    return MD5FileUtil.getDigestFileForFile(snapshot.getFiles().get(0).getPath().toFile()).exists();
+    return MD5FileUtil.getDigestFileForFile(fileOf(snapshot).toFile()).exists();
+  }
+
+  private static Path fileOf(SnapshotInfo snapshot) {
+    return snapshot.getFiles().get(0).getPath();
   }
 }

@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -29,6 +30,8 @@ import org.apache.ratis.proto.RaftProtos.RaftGroupIdProto;
 import org.apache.ratis.proto.RaftProtos.RaftPeerProto;
 import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
 import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
+import org.apache.ratis.proto.RaftProtos.RequestVoteReplyProto;
+import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
 import org.apache.ratis.proto.RaftProtos.StateMachineLogEntryProto;
 import org.apache.ratis.protocol.ClientId;
 import org.apache.ratis.protocol.RaftGroupId;
@@ -50,6 +53,7 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
   private final Seat seat = new Seat(UUID.randomUUID(), new MemberId("a", "1"));
   private Path folder;
   private RatisNode node;
+  private volatile Runnable onApplied = () -> {};
 
   @Override
   public void beforeEach(ExtensionContext context) throws IOException {
@@ -67,6 +71,32 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
   void restart() throws IOException {
     node.close();
     open(RatisNode.Origin.RESUME);
+  }
+
+  /** Starts again as a joiner that has been sent nothing. */
+  void restartEmpty() throws IOException {
+    node.close();
+    FileUtils.deleteFully(file(""));
+    open(RatisNode.Origin.JOIN);
+  }
+
+  Path file(String name) {
+    return folder.resolve(seat.group().toString()).resolve(name);
+  }
+
+  Optional<String> failure() {
+    return node.failure();
+  }
+
+  /** Stalls the thread that applies entries after its next one. The future ends when it has. */
+  CompletableFuture<Void> stallApplyingUntil(CompletableFuture<?> end) {
+    CompletableFuture<Void> begun = new CompletableFuture<>();
+    onApplied =
+        () -> {
+          begun.complete(null);
+          end.join();
+        };
+    return begun;
   }
 
   /** Takes a snapshot in as if the process had died before it purged the log, and restarts. */
@@ -87,7 +117,7 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
   }
 
   private List<Path> segments() throws IOException {
-    try (Stream<Path> files = Files.list(folder.resolve(seat.group() + "/current"))) {
+    try (Stream<Path> files = Files.list(file("current"))) {
       return files.filter(file -> file.getFileName().toString().startsWith("log_")).toList();
     }
   }
@@ -121,17 +151,37 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
         .isEqualTo(AppendResult.SUCCESS);
   }
 
-  /** Sends a snapshot without records that ends with the entry, in one chunk. */
+  boolean grantsVote(long term, LogEntryProto candidatesLast) throws IOException {
+    RequestVoteRequestProto request =
+        RequestVoteRequestProto.newBuilder()
+            .setServerRequest(header(term))
+            .setCandidateTerm(term)
+            .setCandidateLastEntry(TermIndex.valueOf(candidatesLast).toProto())
+            .build();
+    return RequestVoteReplyProto.parseFrom(node.serve(RaftCall.VOTE, request.toByteArray()))
+        .getServerReply()
+        .getSuccess();
+  }
+
+  /** Sends a snapshot without records that ends with the entry. */
   void sendSnapshot(long term, LogEntryProto last, LogEntryProto voters) throws IOException {
+    sendChunk(0, term, last, voters);
+    sendChunk(1, term, last, voters);
+  }
+
+  /** Sends the first half of such a snapshot, 0, or the second, 1. */
+  void sendChunk(int half, long term, LogEntryProto last, LogEntryProto voters) throws IOException {
     ByteString.Output content = ByteString.newOutput();
     new RecordTable().writeTo(content);
     ByteString data = content.toByteString();
+    int middle = data.size() / 2;
     FileChunkProto.Builder file =
         FileChunkProto.newBuilder()
             .setFilename("sm/snapshot." + last.getTerm() + "_" + last.getIndex())
-            .setData(data)
+            .setOffset((long) half * middle)
+            .setData(half == 0 ? data.substring(0, middle) : data.substring(middle))
             .setFileDigest(ByteString.copyFrom(MD5FileUtil.newMD5().digest(data.toByteArray())))
-            .setDone(true);
+            .setDone(half == 1);
     node.serve(
         RaftCall.SNAPSHOT,
         InstallSnapshotRequestProto.newBuilder()
@@ -141,9 +191,10 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
             .setSnapshotChunk(
                 SnapshotChunkProto.newBuilder()
                     .setRequestId("0")
+                    .setRequestIndex(half)
                     .setTermIndex(TermIndex.valueOf(last).toProto())
                     .addFileChunks(file)
-                    .setDone(true))
+                    .setDone(half == 1))
             .build()
             .toByteArray());
   }
@@ -189,7 +240,9 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
   }
 
   @Override
-  public void applied(Applied applied) {}
+  public void applied(Applied applied) {
+    onApplied.run();
+  }
 
   @Override
   public void changed() {}

@@ -3,8 +3,11 @@ package dev.picket.election.raft.ratis;
 import static dev.picket.election.raft.ratis.LoneFollower.FIRST;
 import static dev.picket.election.raft.ratis.LoneFollower.change;
 import static dev.picket.election.raft.ratis.LoneFollower.voters;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -68,31 +71,27 @@ class SnapshotExchangeTest {
   }
 
   @Test
-  void aFollowerThatCrashedBeforePurgingItsLogTakesEntriesAgain() throws IOException {
+  void aLogThatAgreesWithTheSnapshotAndReachesBeyondItTakesFurtherEntries() throws IOException {
     follower.append(1, FIRST, 0, change(1, 1), change(1, 2));
 
-    follower.crashAfterSnapshot(1, change(1, 9), FIRST);
-
-    follower.append(1, change(1, 9), 9, change(1, 10));
-    follower.restart();
-    follower.append(1, change(1, 10), 10, change(1, 11));
-  }
-
-  @Test
-  void aCrashBeforeThePurgeDoesNotBringBackADeposedLeadersVoters() throws IOException {
-    follower.append(1, FIRST, 0, change(1, 1), voters(1, 2, "a", "b"));
-
-    follower.crashAfterSnapshot(2, change(2, 9), voters(2, 1, "a", "b", "c"));
-
-    follower.assertVoters("a", "b", "c");
-  }
-
-  @Test
-  void aCrashBeforeThePurgeKeepsEntriesBeyondTheSnapshot() throws IOException {
-    follower.append(1, FIRST, 0, change(1, 1), change(1, 2));
-
-    follower.crashAfterSnapshot(1, change(1, 1), FIRST);
+    follower.sendSnapshot(1, change(1, 1), FIRST);
 
     follower.append(1, change(1, 2), 2, change(1, 3));
+    assertThat(follower.failure()).isEmpty();
+  }
+
+  @Test
+  void aCandidateIsJudgedByTheSnapshotEvenIfThatIsSlowToLoad() throws IOException {
+    follower.sendSnapshot(1, change(1, 9), FIRST);
+    CompletableFuture<Void> endOfStall = new CompletableFuture<>();
+    CompletableFuture<Void> stall = follower.stallApplyingUntil(endOfStall);
+    follower.append(1, change(1, 9), 12, change(1, 10), change(1, 11), change(1, 12));
+    stall.join();
+    var unused = endOfStall.completeOnTimeout(null, 1, TimeUnit.SECONDS);
+
+    follower.sendSnapshot(1, change(1, 20), FIRST);
+
+    assertThat(follower.grantsVote(2, change(1, 10))).isFalse();
+    assertThat(follower.grantsVote(3, change(1, 20))).isTrue();
   }
 }
