@@ -122,6 +122,22 @@ final class RatisInternals {
     }
   }
 
+  /** Puts a configuration in the place of those from its index on, in one step for all readers. */
+  static void replaceConfigurations(RaftServer.Division division, RaftConfiguration configuration) {
+    try {
+      Object state = field(division.getClass(), "state").get(division);
+      Method drop = state.getClass().getDeclaredMethod("truncate", long.class);
+      drop.setAccessible(true);
+      Object configurations = field(state.getClass(), "configurationManager").get(state);
+      synchronized (configurations) {
+        drop.invoke(state, configuration.getLogEntryIndex());
+        addConfiguration(division, configuration);
+      }
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+  }
+
   private static Field field(Class<?> owner, String name) throws NoSuchFieldException {
     Field field = owner.getDeclaredField(name);
     field.setAccessible(true);

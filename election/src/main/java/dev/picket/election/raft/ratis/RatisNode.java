@@ -183,7 +183,23 @@ public final class RatisNode {
 
   /** Serves a peer's call. One thread at a time may do so. */
   public byte[] serve(RaftCall call, byte[] payload) throws IOException {
+    checkWritten();
+    byte[] reply = answer(call, payload);
+    checkWritten();
+    return reply;
+  }
+
+  /** Ratis keeps a term or an entry that it failed to write, and would acknowledge the next try. */
+  private void checkWritten() throws IOException {
+    synchronized (division) {
+      if (division.getRaftLog().loadMetadata().getTerm() < division.getInfo().getCurrentTerm()) {
+        throw machine.failLog(new IOException("the term cannot be written"));
+      }
+    }
     machine.checkLog();
+  }
+
+  private byte[] answer(RaftCall call, byte[] payload) throws IOException {
     return switch (call) {
       case APPEND -> append(ByteBuffer.wrap(payload)).toByteArray();
       case VOTE -> vote(RequestVoteRequestProto.parseFrom(payload));
@@ -220,7 +236,8 @@ public final class RatisNode {
       throw new IOException("the call is cut short");
     }
     int leadersTimeout = payload.getInt();
-    AppendEntriesRequestProto request = AppendEntriesRequestProto.parseFrom(payload);
+    AppendEntriesRequestProto request =
+        committingOnlyWhatMatches(AppendEntriesRequestProto.parseFrom(payload));
     checkAddressee(request.getServerRequest());
     Optional<RaftConfiguration> aheadOfLog = voterGuard.aheadOfLog();
     // An append that is under way when the server closes never ends.
@@ -228,9 +245,6 @@ public final class RatisNode {
         Waiting.await(
             ((RaftServerAsynchronousProtocol) division).appendEntriesAsync(request),
             division.getInfo()::isAlive);
-    // Ratis keeps an entry that it failed to write in its cache, and would acknowledge its
-    // resending.
-    machine.checkLog();
     if (reply.getResult() == AppendEntriesReplyProto.AppendResult.SUCCESS) {
       voterGuard.restore(request.getEntriesList(), aheadOfLog);
     }
@@ -240,6 +254,16 @@ public final class RatisNode {
       lastHeartbeat = new Heartbeat(leader, Timestamp.currentTime());
     }
     return reply;
+  }
+
+  /** From the start of the log, Ratis would commit one entry more than the request holds. */
+  private static AppendEntriesRequestProto committingOnlyWhatMatches(
+      AppendEntriesRequestProto request) {
+    return request.hasPreviousLog()
+        ? request
+        : request.toBuilder()
+            .setLeaderCommit(Math.min(request.getLeaderCommit(), request.getEntriesCount() - 1L))
+            .build();
   }
 
   /** Ratis does not check this, and would let a new log answer for the one that it replaced. */

@@ -16,6 +16,7 @@ import java.io.InterruptedIOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -44,7 +45,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Applies committed entries to the records, on Ratis's one updater thread, and snapshots them. */
 final class RecordMachine extends BaseStateMachine {
-  private static final int WAIT_SECONDS_MAX = 10;
+  private static final Duration WAIT_MAX = Duration.ofSeconds(10);
 
   private final SimpleStateMachineStorage snapshots = new SimpleStateMachineStorage();
   private final CountDownLatch firstEntry = new CountDownLatch(1);
@@ -55,7 +56,6 @@ final class RecordMachine extends BaseStateMachine {
   private RecordTable table = new RecordTable();
   private Map<Long, Outcome> outcomes = new LinkedHashMap<>();
   private volatile LifeCycle.State state = LifeCycle.State.RUNNING;
-  private volatile CompletableFuture<Void> reloaded = new CompletableFuture<>();
   private volatile @Nullable RaftStorage storage;
   private volatile @Nullable Throwable logFailure;
 
@@ -87,16 +87,22 @@ final class RecordMachine extends BaseStateMachine {
    */
   void awaitReceivedSnapshot(BooleanSupplier isAlive) throws IOException {
     try {
-      Waiting.await(reloaded.orTimeout(WAIT_SECONDS_MAX, TimeUnit.SECONDS), isAlive);
+      Waiting.until(() -> state == LifeCycle.State.RUNNING, WAIT_MAX, isAlive);
       StoredLog.sync(snapshots.getLatestSnapshot());
     } catch (IOException e) {
       throw failLog(e);
     }
   }
 
+  /** Waits until every committed entry is applied. */
+  void awaitIdle(BooleanSupplier isAlive) throws IOException {
+    Waiting.until(
+        () -> getLastAppliedTermIndex().getIndex() >= commitIndex.getAsLong(), WAIT_MAX, isAlive);
+  }
+
   void awaitFirstEntry() throws IOException {
     try {
-      if (!firstEntry.await(WAIT_SECONDS_MAX, TimeUnit.SECONDS)) {
+      if (!firstEntry.await(WAIT_MAX.toSeconds(), TimeUnit.SECONDS)) {
         throw new IOException("the first log entry was not written");
       }
     } catch (InterruptedException e) {
@@ -120,7 +126,6 @@ final class RecordMachine extends BaseStateMachine {
   @Override
   public void pause() {
     state = LifeCycle.State.PAUSED;
-    reloaded = new CompletableFuture<>();
   }
 
   @Override
@@ -137,7 +142,6 @@ final class RecordMachine extends BaseStateMachine {
       publish(snapshot.getTerm());
     }
     state = LifeCycle.State.RUNNING;
-    reloaded.complete(null);
   }
 
   @Override
@@ -216,7 +220,9 @@ final class RecordMachine extends BaseStateMachine {
 
   @Override
   public void notifyLogFailed(Throwable cause, @Nullable LogEntryProto entry) {
-    logFailure = cause;
+    if (logFailure == null) {
+      logFailure = cause;
+    }
     host.changed();
   }
 }

@@ -17,6 +17,7 @@ import org.apache.ratis.server.raftlog.RaftLog;
  * <ul>
  *   <li>sends voters that may never be committed, and stores them only after the snapshot;
  *   <li>takes the voters of any request, even a delayed one or one that it refuses;
+ *   <li>goes back to former voters, or none, for a moment while it takes them;
  *   <li>keeps a deposed leader's entries beneath the snapshot if they reach beyond it;
  *   <li>stops at the next append if the log agrees with the snapshot and reaches beyond it;
  *   <li>judges candidates by the former snapshot until it has loaded the new one.
@@ -40,13 +41,13 @@ final class SnapshotExchange {
   /** On the follower: takes a chunk in. After the last, it returns once the snapshot counts. */
   InstallSnapshotReplyProto receive(InstallSnapshotRequestProto chunk) throws IOException {
     boolean isLast = makeRoomFor(chunk) && chunk.getSnapshotChunk().getDone();
-    InstallSnapshotRequestProto.Builder admitted = chunk.toBuilder();
     if (isLast && chunk.hasLastRaftConfigurationLogEntryProto()) {
-      store(chunk.getLastRaftConfigurationLogEntryProto());
-    } else {
-      admitted.clearLastRaftConfigurationLogEntryProto();
+      adopt(chunk.getLastRaftConfigurationLogEntryProto());
     }
-    InstallSnapshotReplyProto reply = follower.getRaftServer().installSnapshot(admitted.build());
+    InstallSnapshotReplyProto reply =
+        follower
+            .getRaftServer()
+            .installSnapshot(chunk.toBuilder().clearLastRaftConfigurationLogEntryProto().build());
     if (isLast && reply.getResult() == InstallSnapshotResult.SUCCESS) {
       machine.awaitReceivedSnapshot(follower.getInfo()::isAlive);
     }
@@ -77,16 +78,19 @@ final class SnapshotExchange {
     return true;
   }
 
-  private void store(LogEntryProto voters) throws IOException {
-    LogEntryProto own = follower.getRaftLog().get(voters.getIndex());
+  private void adopt(LogEntryProto entry) throws IOException {
+    // Applying entries writes the voters' file too.
+    machine.awaitIdle(follower.getInfo()::isAlive);
+    RaftConfiguration voters = LogProtoUtils.toRaftConfiguration(entry);
+    LogEntryProto own = follower.getRaftLog().get(entry.getIndex());
     // Ratis would not start with both, should the process die before the log is purged.
     if (own != null
         && own.hasConfigurationEntry()
-        && !LogProtoUtils.toRaftConfiguration(own)
-            .equals(LogProtoUtils.toRaftConfiguration(voters))) {
-      dropEntriesFrom(voters.getIndex());
+        && !LogProtoUtils.toRaftConfiguration(own).equals(voters)) {
+      dropEntriesFrom(entry.getIndex());
     }
-    StoredVoters.write(follower.getRaftStorage(), voters);
+    StoredVoters.write(follower.getRaftStorage(), entry);
+    RatisInternals.replaceConfigurations(follower, voters);
   }
 
   private void dropEntriesFrom(long index) throws IOException {

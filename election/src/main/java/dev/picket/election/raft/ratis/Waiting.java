@@ -2,17 +2,31 @@ package dev.picket.election.raft.ratis;
 
 import java.io.IOException;
 import java.io.InterruptedIOException;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 
-/** Waits for a future for as long as its result is wanted. */
+/** Waits for a result for as long as it is wanted. */
 final class Waiting {
   private static final long RECHECK_MILLIS = 20;
 
   private Waiting() {}
+
+  /** Polls for something that Ratis does within moments and does not announce. */
+  static void until(BooleanSupplier isDone, Duration limit, BooleanSupplier isWanted)
+      throws IOException {
+    long start = System.nanoTime();
+    while (!isDone.getAsBoolean()) {
+      if (!isWanted.getAsBoolean() || System.nanoTime() - start > limit.toNanos()) {
+        throw new IOException("the wait was given up");
+      }
+      LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(1));
+    }
+  }
 
   /** Only a real interrupt throws InterruptedIOException: Ratis takes it as an order to stop. */
   static <T> T await(CompletableFuture<T> result, BooleanSupplier isWanted) throws IOException {

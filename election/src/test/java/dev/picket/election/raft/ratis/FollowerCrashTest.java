@@ -5,6 +5,7 @@ import static dev.picket.election.raft.ratis.LoneFollower.change;
 import static dev.picket.election.raft.ratis.LoneFollower.voters;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
+import static org.assertj.core.api.Assertions.catchIOException;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
@@ -17,7 +18,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.parallel.Execution;
 import org.junit.jupiter.api.parallel.ExecutionMode;
 
-/** Crashes and failed writes at each step of taking a snapshot or new voters in. */
+/** Crashes and failed writes while a follower takes a snapshot, voters or a term in. */
 @Execution(ExecutionMode.CONCURRENT)
 class FollowerCrashTest {
   private static final Duration PATIENCE = Duration.ofSeconds(30);
@@ -99,7 +100,8 @@ class FollowerCrashTest {
     Path obstacle = obstructVotersFile();
     follower.append(1, FIRST, 0, FIVE);
 
-    follower.append(1, FIVE, 1);
+    // The log may stop before the answer or after it.
+    var unused = catchIOException(() -> follower.append(1, FIVE, 1));
 
     await().atMost(PATIENCE).until(() -> follower.failure().isPresent());
     assertThat(follower.failure()).contains("the voters' file cannot be written");
@@ -120,6 +122,30 @@ class FollowerCrashTest {
 
     assertThat(follower.failure()).contains("the log cannot be cut");
     assertThat(follower.file("sm")).isEmptyDirectory();
+  }
+
+  @Test
+  void aTermThatCouldNotBeStoredIsNotAcknowledgedAtTheNextTry() throws IOException {
+    Path obstacle = Files.createDirectory(follower.file("current/raft-meta.tmp"));
+    assertThatIOException().isThrownBy(() -> follower.append(2, FIRST, 0));
+    Files.deleteIfExists(obstacle);
+
+    assertThatIOException().isThrownBy(() -> follower.append(2, FIRST, 0, change(2, 1)));
+
+    assertThat(follower.failure()).contains("the term cannot be written");
+    follower.restart();
+    follower.append(2, FIRST, 0, change(2, 1));
+  }
+
+  @Test
+  void anAppendFromTheStartOfTheLogCommitsNoEntryBeyondItsOwn() throws IOException {
+    follower.append(1, FIRST, 0, change(1, 1), voters(1, 2, "a", "b"));
+    follower.restart();
+
+    follower.append(2, null, 2, FIRST, change(1, 1));
+
+    follower.append(2, change(1, 1), 2, voters(2, 2, "a", "b", "c"));
+    follower.assertVoters("a", "b", "c");
   }
 
   private Path obstructVotersFile() throws IOException {

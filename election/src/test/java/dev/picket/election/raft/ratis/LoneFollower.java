@@ -15,6 +15,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -126,10 +127,12 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
     node = RatisNode.open(seat, origin, folder, 1, new ElectionTimeout(), this);
   }
 
+  Set<MemberId> currentVoters() {
+    return node.position(0).voters().all();
+  }
+
   void assertVoters(String... ids) {
-    assertThat(node.position(0).voters().all())
-        .map(MemberId::sentinelId)
-        .containsExactlyInAnyOrder(ids);
+    assertThat(currentVoters()).map(MemberId::sentinelId).containsExactlyInAnyOrder(ids);
   }
 
   void append(long term, LogEntryProto previous, long commit, LogEntryProto... entries)

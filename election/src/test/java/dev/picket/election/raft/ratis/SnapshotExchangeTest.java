@@ -6,8 +6,12 @@ import static dev.picket.election.raft.ratis.LoneFollower.voters;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.util.HashSet;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.LongStream;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -93,5 +97,47 @@ class SnapshotExchangeTest {
 
     assertThat(follower.grantsVote(2, change(1, 10))).isFalse();
     assertThat(follower.grantsVote(3, change(1, 20))).isTrue();
+  }
+
+  @Test
+  void theVotersDoNotFlickerWhileASnapshotIsTakenIn() throws IOException {
+    LogEntryProto four = voters(1, 1, "a", "b", "c", "d");
+    follower.append(1, FIRST, 1, four);
+    AtomicBoolean isOver = new AtomicBoolean();
+    CompletableFuture<Set<Integer>> countsSeen =
+        CompletableFuture.supplyAsync(
+            () -> {
+              Set<Integer> counts = new HashSet<>();
+              do {
+                counts.add(follower.currentVoters().size());
+              } while (!isOver.get());
+              return counts;
+            },
+            task -> new Thread(task).start());
+
+    try {
+      for (int last = 10; last <= 50; last += 10) {
+        follower.sendSnapshot(1, change(1, last), four);
+      }
+    } finally {
+      isOver.set(true);
+    }
+
+    assertThat(countsSeen.join()).containsExactly(4);
+  }
+
+  @Test
+  void votersThatAreStillBeingAppliedDoNotReplaceTheSnapshots() throws IOException {
+    LogEntryProto[] backlog =
+        LongStream.rangeClosed(1, 50)
+            .mapToObj(index -> voters(1, index, "a", "b", "c"))
+            .toArray(LogEntryProto[]::new);
+    follower.append(1, FIRST, 50, backlog);
+
+    follower.sendSnapshot(1, change(1, 300), voters(1, 200, "a", "b", "c", "d"));
+
+    assertThat(follower.failure()).isEmpty();
+    follower.restart();
+    follower.assertVoters("a", "b", "c", "d");
   }
 }
