@@ -60,6 +60,8 @@ class StressTest {
       member.awaitValue("done", "yes");
       assertThat(Long.parseLong(counterAt(member).value()))
           .isBetween(committed, committed + unknown);
+      // A member recovers from these, which would hide the fault that caused them.
+      assertThat(member.lines).noneMatch(line -> line.matches(".*(reopening|damaged).*"));
     }
   }
 

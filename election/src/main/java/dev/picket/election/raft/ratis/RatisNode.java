@@ -38,6 +38,7 @@ import org.apache.ratis.server.DivisionInfo;
 import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.RaftServerAsynchronousProtocol;
+import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.thirdparty.com.google.protobuf.UnsafeByteOperations;
 import org.apache.ratis.util.Timestamp;
@@ -183,20 +184,21 @@ public final class RatisNode {
 
   /** Serves a peer's call. One thread at a time may do so. */
   public byte[] serve(RaftCall call, byte[] payload) throws IOException {
-    checkWritten();
+    machine.checkLog();
     byte[] reply = answer(call, payload);
-    checkWritten();
+    // Ratis keeps a term or an entry that it failed to write, and would acknowledge the next try.
+    awaitTermOnDisk();
+    machine.checkLog();
     return reply;
   }
 
-  /** Ratis keeps a term or an entry that it failed to write, and would acknowledge the next try. */
-  private void checkWritten() throws IOException {
-    synchronized (division) {
-      if (division.getRaftLog().loadMetadata().getTerm() < division.getInfo().getCurrentTerm()) {
-        throw machine.failLog(new IOException("the term cannot be written"));
-      }
+  /** An election may be writing the term just now, and holds no lock meanwhile. */
+  private void awaitTermOnDisk() throws IOException {
+    long term = division.getInfo().getCurrentTerm();
+    RaftLog log = division.getRaftLog();
+    if (!Waiting.until(() -> log.loadMetadata().getTerm() >= term, division.getInfo()::isAlive)) {
+      throw machine.failLog(new IOException("the term cannot be written"));
     }
-    machine.checkLog();
   }
 
   private byte[] answer(RaftCall call, byte[] payload) throws IOException {

@@ -16,7 +16,6 @@ import java.io.InterruptedIOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -45,8 +44,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Applies committed entries to the records, on Ratis's one updater thread, and snapshots them. */
 final class RecordMachine extends BaseStateMachine {
-  private static final Duration WAIT_MAX = Duration.ofSeconds(10);
-
   private final SimpleStateMachineStorage snapshots = new SimpleStateMachineStorage();
   private final CountDownLatch firstEntry = new CountDownLatch(1);
   private final NodeHost host;
@@ -86,8 +83,10 @@ final class RecordMachine extends BaseStateMachine {
    * Waits until the snapshot that Ratis has just stored is loaded, and syncs it as Ratis does not.
    */
   void awaitReceivedSnapshot(BooleanSupplier isAlive) throws IOException {
+    if (!Waiting.until(() -> state == LifeCycle.State.RUNNING, isAlive)) {
+      throw failLog(new IOException("a snapshot was not loaded in time"));
+    }
     try {
-      Waiting.until(() -> state == LifeCycle.State.RUNNING, WAIT_MAX, isAlive);
       StoredLog.sync(snapshots.getLatestSnapshot());
     } catch (IOException e) {
       throw failLog(e);
@@ -96,13 +95,15 @@ final class RecordMachine extends BaseStateMachine {
 
   /** Waits until every committed entry is applied. */
   void awaitIdle(BooleanSupplier isAlive) throws IOException {
-    Waiting.until(
-        () -> getLastAppliedTermIndex().getIndex() >= commitIndex.getAsLong(), WAIT_MAX, isAlive);
+    if (!Waiting.until(
+        () -> getLastAppliedTermIndex().getIndex() >= commitIndex.getAsLong(), isAlive)) {
+      throw new IOException("earlier entries are still being applied");
+    }
   }
 
   void awaitFirstEntry() throws IOException {
     try {
-      if (!firstEntry.await(WAIT_MAX.toSeconds(), TimeUnit.SECONDS)) {
+      if (!firstEntry.await(Waiting.DISK_WORK_MAX.toSeconds(), TimeUnit.SECONDS)) {
         throw new IOException("the first log entry was not written");
       }
     } catch (InterruptedException e) {

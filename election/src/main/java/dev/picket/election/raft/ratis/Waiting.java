@@ -9,23 +9,30 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import org.apache.ratis.util.function.CheckedSupplier;
 
 /** Waits for a result for as long as it is wanted. */
 final class Waiting {
+  static final Duration DISK_WORK_MAX = Duration.ofSeconds(10);
+
   private static final long RECHECK_MILLIS = 20;
 
   private Waiting() {}
 
-  /** Polls for something that Ratis does within moments and does not announce. */
-  static void until(BooleanSupplier isDone, Duration limit, BooleanSupplier isWanted)
+  /** Polls for something that Ratis does not announce. Returns whether it happened in time. */
+  static boolean until(CheckedSupplier<Boolean, IOException> isDone, BooleanSupplier isWanted)
       throws IOException {
     long start = System.nanoTime();
-    while (!isDone.getAsBoolean()) {
-      if (!isWanted.getAsBoolean() || System.nanoTime() - start > limit.toNanos()) {
-        throw new IOException("the wait was given up");
+    while (!isDone.get()) {
+      if (!isWanted.getAsBoolean()) {
+        throw new IOException("the call was given up");
+      }
+      if (System.nanoTime() - start > DISK_WORK_MAX.toNanos()) {
+        return false;
       }
       LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(1));
     }
+    return true;
   }
 
   /** Only a real interrupt throws InterruptedIOException: Ratis takes it as an order to stop. */
