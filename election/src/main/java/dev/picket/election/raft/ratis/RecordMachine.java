@@ -34,6 +34,7 @@ import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.storage.FileInfo;
 import org.apache.ratis.server.storage.RaftStorage;
+import org.apache.ratis.statemachine.SnapshotInfo;
 import org.apache.ratis.statemachine.StateMachineStorage;
 import org.apache.ratis.statemachine.TransactionContext;
 import org.apache.ratis.statemachine.impl.BaseStateMachine;
@@ -54,6 +55,7 @@ final class RecordMachine extends BaseStateMachine {
   private Map<Long, Outcome> outcomes = new LinkedHashMap<>();
   private volatile LifeCycle.State state = LifeCycle.State.RUNNING;
   private volatile @Nullable RaftStorage storage;
+  private volatile @Nullable SingleFileSnapshotInfo latest;
   private volatile @Nullable Throwable logFailure;
 
   RecordMachine(NodeHost host, long proposer, LongSupplier commitIndex) {
@@ -87,7 +89,7 @@ final class RecordMachine extends BaseStateMachine {
       throw failLog(new IOException("a snapshot was not loaded in time"));
     }
     try {
-      StoredLog.sync(snapshots.getLatestSnapshot());
+      StoredLog.sync(requireNonNull(latest));
     } catch (IOException e) {
       throw failLog(e);
     }
@@ -120,7 +122,7 @@ final class RecordMachine extends BaseStateMachine {
     StoredLog.tidySnapshots(storage);
     snapshots.init(storage);
     reinitialize();
-    StoredLog.dropIfReplaced(storage, getLatestSnapshot());
+    StoredLog.dropIfReplaced(storage, latest);
   }
 
   /** Ratis calls this for every chunk of an incoming snapshot. */
@@ -133,6 +135,7 @@ final class RecordMachine extends BaseStateMachine {
   public void reinitialize() throws IOException {
     SingleFileSnapshotInfo snapshot = snapshots.loadLatestSnapshot();
     if (snapshot != null) {
+      latest = snapshot;
       try (InputStream in =
           new BufferedInputStream(Files.newInputStream(snapshot.getFile().getPath()))) {
         table = RecordTable.readFrom(in);
@@ -200,8 +203,15 @@ final class RecordMachine extends BaseStateMachine {
     TermIndex last = getLastAppliedTermIndex();
     Path file = snapshots.getSnapshotFile(last.getTerm(), last.getIndex()).toPath();
     AtomicFile.replace(file, table::writeTo);
-    snapshots.updateLatestSnapshot(new SingleFileSnapshotInfo(new FileInfo(file, null), last));
+    latest =
+        snapshots.updateLatestSnapshot(new SingleFileSnapshotInfo(new FileInfo(file, null), last));
     return last.getIndex();
+  }
+
+  /** While there is none, Ratis would list the folder at each call, and fail if one just came. */
+  @Override
+  public @Nullable SnapshotInfo getLatestSnapshot() {
+    return latest;
   }
 
   @Override
