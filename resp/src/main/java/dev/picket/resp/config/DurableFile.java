@@ -55,6 +55,13 @@ public final class DurableFile {
     }
   }
 
+  /** Makes a file's content, or the names in a folder, outlast a power cut. */
+  public static void sync(Path path) throws IOException {
+    try (FileChannel channel = FileChannel.open(path, READ)) {
+      channel.force(true);
+    }
+  }
+
   /** Unlike {@link Path#toRealPath}, works for a file that does not exist yet. */
   private static Path followLinks(Path path) throws IOException {
     Path file = path;
@@ -71,8 +78,8 @@ public final class DurableFile {
       overwrite(file, content, cannotRename);
       return;
     }
-    try (FileChannel directory = FileChannel.open(file.resolveSibling("."), READ)) {
-      directory.force(true);
+    try {
+      sync(file.resolveSibling("."));
     } catch (AccessDeniedException unreadableDirectory) {
       // It cannot be synced, but the file has been replaced all the same.
     }

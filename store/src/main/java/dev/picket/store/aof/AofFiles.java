@@ -4,6 +4,7 @@ import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import dev.picket.resp.config.DurableFile;
 import dev.picket.resp.config.FileErrors;
 import dev.picket.store.aof.Manifest.Kind;
 import dev.picket.store.aof.Manifest.Part;
@@ -62,7 +63,7 @@ public final class AofFiles {
       }
       DataFiles.writeDraft(
           kept, out -> Channels.newInputStream(channel.position(offset)).transferTo(out));
-      DataFiles.syncFolder(file.resolveSibling("."));
+      DurableFile.sync(file.resolveSibling("."));
       channel.truncate(offset).force(true);
       return kept;
     }

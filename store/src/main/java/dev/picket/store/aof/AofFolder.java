@@ -1,5 +1,6 @@
 package dev.picket.store.aof;
 
+import dev.picket.resp.config.DurableFile;
 import dev.picket.store.aof.Manifest.Kind;
 import dev.picket.store.aof.Manifest.Part;
 import dev.picket.store.rdb.BadDataException;
@@ -83,7 +84,7 @@ public final class AofFolder {
     sync();
     DataFiles.rename(singleFile(), path(singleFileAsBase()));
     sync();
-    DataFiles.syncFolder(dir);
+    DurableFile.sync(dir);
   }
 
   /** Whoever made the folder may have been interrupted, or have died, before syncing its name. */
@@ -92,11 +93,11 @@ public final class AofFolder {
       // A base and its increment are begun on two threads at once.
       Files.createDirectories(folder());
     }
-    DataFiles.syncFolder(dir);
+    DurableFile.sync(dir);
   }
 
   void sync() throws IOException {
-    DataFiles.syncFolder(folder());
+    DurableFile.sync(folder());
   }
 
   /** The manifest as it is on disk, or an empty one if there is none. */

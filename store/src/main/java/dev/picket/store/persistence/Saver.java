@@ -1,5 +1,6 @@
 package dev.picket.store.persistence;
 
+import dev.picket.resp.config.DurableFile;
 import dev.picket.resp.log.Level;
 import dev.picket.resp.log.Log;
 import dev.picket.resp.net.VertxLoop;
@@ -196,7 +197,7 @@ final class Saver {
       } finally {
         DataFiles.discard(draft);
       }
-      DataFiles.syncFolder(target.resolveSibling("."));
+      DurableFile.sync(target.resolveSibling("."));
     }
 
     @Override

@@ -44,13 +44,6 @@ public final class DataFiles {
     Files.move(from, to, StandardCopyOption.ATOMIC_MOVE);
   }
 
-  /** Makes the names in a folder last. */
-  public static void syncFolder(Path folder) throws IOException {
-    try (FileChannel channel = FileChannel.open(folder, StandardOpenOption.READ)) {
-      channel.force(true);
-    }
-  }
-
   /** Deletes a file that nothing refers to, if it can. */
   public static void discard(Path file) {
     try {

@@ -2,11 +2,11 @@ package dev.picket.election.raft.store;
 
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 
+import dev.picket.resp.config.DurableFile;
 import java.io.BufferedOutputStream;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
@@ -28,8 +28,6 @@ public final class AtomicFile {
       raw.getFD().sync();
     }
     Files.move(draft, file, ATOMIC_MOVE);
-    try (FileChannel folder = FileChannel.open(file.toAbsolutePath().getParent())) {
-      folder.force(true);
-    }
+    DurableFile.sync(file.resolveSibling("."));
   }
 }
