@@ -30,7 +30,7 @@ import org.junit.jupiter.api.extension.BeforeEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
 /** The members of one test, each on a loopback address of its own. Prints their logs on failure. */
-final class TestGroup implements BeforeEachCallback, AfterEachCallback {
+public final class TestGroup implements BeforeEachCallback, AfterEachCallback {
   private static final AtomicInteger HOSTS = new AtomicInteger();
 
   VertxLoop loop;
@@ -43,7 +43,7 @@ final class TestGroup implements BeforeEachCallback, AfterEachCallback {
   private final Map<String, Long> newestVersionToDelete = new ConcurrentHashMap<>();
   private Path root;
 
-  static ConditionFactory eventually() {
+  public static ConditionFactory eventually() {
     return Awaitility.await()
         .pollInSameThread()
         .dontCatchUncaughtExceptions()

@@ -22,7 +22,6 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import java.util.function.BooleanSupplier;
 import java.util.function.LongSupplier;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
@@ -79,28 +78,6 @@ final class RecordMachine extends BaseStateMachine {
   IOException failLog(IOException cause) {
     notifyLogFailed(cause, null);
     return cause;
-  }
-
-  /**
-   * Waits until the snapshot that Ratis has just stored is loaded, and syncs it as Ratis does not.
-   */
-  void awaitReceivedSnapshot(BooleanSupplier isAlive) throws IOException {
-    if (!Waiting.until(() -> state == LifeCycle.State.RUNNING, isAlive)) {
-      throw failLog(new IOException("a snapshot was not loaded in time"));
-    }
-    try {
-      StoredLog.sync(requireNonNull(latest));
-    } catch (IOException e) {
-      throw failLog(e);
-    }
-  }
-
-  /** Waits until every committed entry is applied. */
-  void awaitIdle(BooleanSupplier isAlive) throws IOException {
-    if (!Waiting.until(
-        () -> getLastAppliedTermIndex().getIndex() >= commitIndex.getAsLong(), isAlive)) {
-      throw new IOException("earlier entries are still being applied");
-    }
   }
 
   void awaitFirstEntry() throws IOException {

@@ -1,5 +1,7 @@
 package dev.picket.election.raft.ratis;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import org.apache.ratis.proto.RaftProtos.InstallSnapshotReplyProto;
 import org.apache.ratis.proto.RaftProtos.InstallSnapshotRequestProto;
@@ -10,6 +12,7 @@ import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.raftlog.LogProtoUtils;
 import org.apache.ratis.server.raftlog.RaftLog;
+import org.apache.ratis.util.LifeCycle;
 
 /**
  * Sees to it that a snapshot leaves a follower with the right voters and entries. Ratis 3.2.2:
@@ -49,7 +52,7 @@ final class SnapshotExchange {
             .getRaftServer()
             .installSnapshot(chunk.toBuilder().clearLastRaftConfigurationLogEntryProto().build());
     if (isLast && reply.getResult() == InstallSnapshotResult.SUCCESS) {
-      machine.awaitReceivedSnapshot(follower.getInfo()::isAlive);
+      awaitLoadedAndSync();
     }
     return reply;
   }
@@ -80,7 +83,9 @@ final class SnapshotExchange {
 
   private void adopt(LogEntryProto entry) throws IOException {
     // Applying entries writes the voters' file too.
-    machine.awaitIdle(follower.getInfo()::isAlive);
+    if (!Waiting.until(this::hasAppliedAllCommitted, follower.getInfo()::isAlive)) {
+      throw new IOException("earlier entries are still being applied");
+    }
     RaftConfiguration voters = LogProtoUtils.toRaftConfiguration(entry);
     LogEntryProto own = follower.getRaftLog().get(entry.getIndex());
     // Ratis would not start with both, should the process die before the log is purged.
@@ -91,6 +96,25 @@ final class SnapshotExchange {
     }
     StoredVoters.write(follower.getRaftStorage(), entry);
     RatisInternals.replaceConfigurations(follower, voters);
+  }
+
+  private boolean hasAppliedAllCommitted() {
+    return machine.getLastAppliedTermIndex().getIndex()
+        >= follower.getRaftLog().getLastCommittedIndex();
+  }
+
+  /** Ratis loads a snapshot on another thread, and never syncs it. */
+  private void awaitLoadedAndSync() throws IOException {
+    if (!Waiting.until(
+        () -> machine.getLifeCycleState() == LifeCycle.State.RUNNING,
+        follower.getInfo()::isAlive)) {
+      throw machine.failLog(new IOException("a snapshot was not loaded in time"));
+    }
+    try {
+      StoredLog.sync(requireNonNull(machine.getLatestSnapshot()));
+    } catch (IOException e) {
+      throw machine.failLog(e);
+    }
   }
 
   private void dropEntriesFrom(long index) throws IOException {

@@ -1,7 +1,7 @@
 package dev.picket.election.raft.ratis;
 
+import dev.picket.resp.config.DurableFile;
 import java.io.IOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -28,9 +28,7 @@ final class StoredLog {
   static void sync(SnapshotInfo snapshot) throws IOException {
     Path file = fileOf(snapshot);
     for (Path path : List.of(file, file.resolve(".."), file.resolve("../.."))) {
-      try (FileChannel channel = FileChannel.open(path.normalize())) {
-        channel.force(true);
-      }
+      DurableFile.sync(path.normalize());
     }
   }
 
@@ -74,7 +72,9 @@ final class StoredLog {
 
   private static long lastIndexIn(List<LogSegmentPath> segments) throws IOException {
     AtomicLong last = new AtomicLong(RaftLog.INVALID_LOG_INDEX);
-    for (LogSegmentPath segment : segments) {
+    // The newest segment may be empty.
+    for (int i = segments.size() - 1; i >= 0 && last.get() == RaftLog.INVALID_LOG_INDEX; i--) {
+      LogSegmentPath segment = segments.get(i);
       LogSegment.readSegmentFile(
           segment.getPath().toFile(),
           segment.getStartEnd(),

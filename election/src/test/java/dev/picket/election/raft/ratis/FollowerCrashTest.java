@@ -1,17 +1,16 @@
 package dev.picket.election.raft.ratis;
 
+import static dev.picket.election.raft.TestGroup.eventually;
 import static dev.picket.election.raft.ratis.LoneFollower.FIRST;
 import static dev.picket.election.raft.ratis.LoneFollower.change;
 import static dev.picket.election.raft.ratis.LoneFollower.voters;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.catchIOException;
-import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -21,7 +20,6 @@ import org.junit.jupiter.api.parallel.ExecutionMode;
 /** Crashes and failed writes while a follower takes a snapshot, voters or a term in. */
 @Execution(ExecutionMode.CONCURRENT)
 class FollowerCrashTest {
-  private static final Duration PATIENCE = Duration.ofSeconds(30);
   private static final LogEntryProto FIVE = voters(1, 1, "a", "b", "c", "d", "e");
 
   @RegisterExtension final LoneFollower follower = new LoneFollower();
@@ -103,7 +101,7 @@ class FollowerCrashTest {
     // The log may stop before the answer or after it.
     var unused = catchIOException(() -> follower.append(1, FIVE, 1));
 
-    await().atMost(PATIENCE).until(() -> follower.failure().isPresent());
+    eventually().until(() -> follower.failure().isPresent());
     assertThat(follower.failure()).contains("the voters' file cannot be written");
     assertThatIOException().isThrownBy(() -> follower.grantsVote(2, FIVE));
     Files.delete(obstacle);
@@ -149,7 +147,7 @@ class FollowerCrashTest {
   }
 
   private Path obstructVotersFile() throws IOException {
-    await().atMost(PATIENCE).until(() -> Files.exists(follower.file("current/raft-meta.conf")));
+    eventually().until(() -> Files.exists(follower.file("current/raft-meta.conf")));
     return Files.createDirectory(follower.file("current/raft-meta.conf.tmp"));
   }
 }

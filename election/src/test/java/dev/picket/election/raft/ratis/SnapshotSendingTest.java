@@ -1,7 +1,7 @@
 package dev.picket.election.raft.ratis;
 
+import static dev.picket.election.raft.TestGroup.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
 import dev.picket.election.raft.membership.MemberId;
 import dev.picket.election.raft.membership.Seat;
@@ -11,7 +11,6 @@ import dev.picket.election.raft.records.Change;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.UUID;
@@ -31,7 +30,6 @@ import org.junit.jupiter.api.io.TempDir;
 class SnapshotSendingTest {
   private static final MemberId LEADER = new MemberId("a", "1");
   private static final MemberId JOINER = new MemberId("b", "1");
-  private static final Duration PATIENCE = Duration.ofSeconds(30);
 
   @Test
   void aSnapshotCarriesNoVotersThatAreNotCommitted(@TempDir Path folder) throws IOException {
@@ -45,8 +43,8 @@ class SnapshotSendingTest {
 
       var unused = leader.changeVoters(Set.of(LEADER), Set.of(LEADER, JOINER));
 
-      RaftConfigurationProto sent =
-          assertThat(joiner.votersSentDuringTheChange).succeedsWithin(PATIENCE).actual();
+      eventually().until(joiner.votersSentDuringTheChange::isDone);
+      RaftConfigurationProto sent = joiner.votersSentDuringTheChange.join();
       assertThat(sent.getPeersList())
           .map(peer -> peer.getId().toStringUtf8())
           .containsExactly(LEADER.toString());
@@ -58,7 +56,7 @@ class SnapshotSendingTest {
 
   private static void outgrowTheFirstSegment(RatisNode leader) throws IOException {
     byte[] batch = new Batch(0, List.of(new Change(0, "key", 0, "x".repeat(4096)))).encode();
-    await().atMost(PATIENCE).ignoreExceptions().until(() -> leader.submit(batch).get() == null);
+    eventually().ignoreExceptions().until(() -> leader.submit(batch).get() == null);
     for (int entry = 0; entry < 300; entry++) {
       leader.submit(batch).join();
     }
