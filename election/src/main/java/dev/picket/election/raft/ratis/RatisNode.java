@@ -38,7 +38,6 @@ import org.apache.ratis.server.DivisionInfo;
 import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.RaftServerAsynchronousProtocol;
-import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.thirdparty.com.google.protobuf.UnsafeByteOperations;
 import org.apache.ratis.util.Timestamp;
@@ -70,6 +69,7 @@ public final class RatisNode {
   private final RaftServer.Division division;
   private final VoterGuard voterGuard;
   private final SnapshotExchange snapshots;
+  private final StoredTerm storedTerm;
   private volatile @Nullable Heartbeat lastHeartbeat;
   private volatile @Nullable ParsedVoters parsedVoters;
   private volatile boolean started;
@@ -80,7 +80,7 @@ public final class RatisNode {
     this.seat = seat;
     this.timeout = timeout;
     group = RaftGroupId.valueOf(seat.group());
-    rpc = new SentinelPortRpc(host, timeout, this::isCandidate);
+    rpc = new SentinelPortRpc(host, timeout, this::isCandidate, this::awaitTermOnDisk);
     machine = new RecordMachine(host, proposer, this::commitIndex);
     // With no voters of its own a node holds no elections, until a leader or its log names some.
     List<RaftPeer> voters = origin == Origin.FOUND ? List.of(peer(seat.member())) : List.of();
@@ -96,6 +96,7 @@ public final class RatisNode {
     division = server.getDivision(group);
     voterGuard = new VoterGuard(division);
     snapshots = new SnapshotExchange(division, machine);
+    storedTerm = new StoredTerm(division, machine);
   }
 
   /**
@@ -186,19 +187,10 @@ public final class RatisNode {
   public byte[] serve(RaftCall call, byte[] payload) throws IOException {
     machine.checkLog();
     byte[] reply = answer(call, payload);
-    // Ratis keeps a term or an entry that it failed to write, and would acknowledge the next try.
     awaitTermOnDisk();
+    // Ratis keeps an entry that it failed to write, and would acknowledge the next try.
     machine.checkLog();
     return reply;
-  }
-
-  /** An election may be writing the term just now, and holds no lock meanwhile. */
-  private void awaitTermOnDisk() throws IOException {
-    long term = division.getInfo().getCurrentTerm();
-    RaftLog log = division.getRaftLog();
-    if (!Waiting.until(() -> log.loadMetadata().getTerm() >= term, division.getInfo()::isAlive)) {
-      throw machine.failLog(new IOException("the term cannot be written"));
-    }
   }
 
   private byte[] answer(RaftCall call, byte[] payload) throws IOException {
@@ -344,6 +336,10 @@ public final class RatisNode {
                 ? CompletableFuture.allOf()
                 : CompletableFuture.failedFuture(
                     new IOException("refused", result.getException())));
+  }
+
+  private void awaitTermOnDisk() throws IOException {
+    storedTerm.awaitOnDisk();
   }
 
   private boolean isCandidate() {

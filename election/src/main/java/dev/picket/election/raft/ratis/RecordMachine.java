@@ -154,7 +154,7 @@ final class RecordMachine extends BaseStateMachine {
   @Override
   public void notifyConfigurationChanged(long term, long index, RaftConfigurationProto voters) {
     try {
-      StoredVoters.checkWritten(requireNonNull(storage), index);
+      StoredVoters.secure(requireNonNull(storage), index);
     } catch (IOException e) {
       throw new UncheckedIOException(failLog(e));
     }

@@ -30,6 +30,7 @@ import org.apache.ratis.server.ServerFactory;
 import org.apache.ratis.server.leader.FollowerInfo;
 import org.apache.ratis.server.leader.LeaderState;
 import org.apache.ratis.server.leader.LogAppender;
+import org.apache.ratis.util.function.CheckedRunnable;
 
 /**
  * Carries one Ratis server's outgoing calls over the sentinels' own port. Ratis knows peers by id
@@ -40,13 +41,19 @@ final class SentinelPortRpc implements RaftServerRpc, ServerFactory {
   private final NodeHost host;
   private final ElectionTimeout timeout;
   private final BooleanSupplier isCandidate;
+  private final CheckedRunnable<IOException> beforeSending;
   private final Map<MemberId, Appender> appenders = new ConcurrentHashMap<>();
   private volatile boolean closed;
 
-  SentinelPortRpc(NodeHost host, ElectionTimeout timeout, BooleanSupplier isCandidate) {
+  SentinelPortRpc(
+      NodeHost host,
+      ElectionTimeout timeout,
+      BooleanSupplier isCandidate,
+      CheckedRunnable<IOException> beforeSending) {
     this.host = host;
     this.timeout = timeout;
     this.isCandidate = isCandidate;
+    this.beforeSending = beforeSending;
   }
 
   /** Whether the follower has accepted this member's lead within the election time-out. */
@@ -118,8 +125,9 @@ final class SentinelPortRpc implements RaftServerRpc, ServerFactory {
     return await(send(header, call, payload), () -> true);
   }
 
-  private CompletableFuture<byte[]> send(
-      RaftRpcRequestProto header, RaftCall call, byte[] payload) {
+  private CompletableFuture<byte[]> send(RaftRpcRequestProto header, RaftCall call, byte[] payload)
+      throws IOException {
+    beforeSending.run();
     String sentinelId = MemberId.parse(header.getReplyId().toStringUtf8()).sentinelId();
     return closed ? new CompletableFuture<>() : host.call(sentinelId, call, payload);
   }

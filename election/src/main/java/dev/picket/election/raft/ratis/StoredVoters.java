@@ -1,5 +1,6 @@
 package dev.picket.election.raft.ratis;
 
+import dev.picket.resp.config.DurableFile;
 import java.io.IOException;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.server.RaftConfiguration;
@@ -23,12 +24,14 @@ final class StoredVoters {
 
   static void write(RaftStorage storage, LogEntryProto voters) throws IOException {
     ((RaftStorageImpl) storage).writeRaftConfiguration(voters);
-    checkWritten(storage, voters.getIndex());
+    secure(storage, voters.getIndex());
   }
 
-  static void checkWritten(RaftStorage storage, long index) throws IOException {
+  /** Checks that the voters of this entry are written, and syncs the file's renaming. */
+  static void secure(RaftStorage storage, long index) throws IOException {
     if (read(storage).getLogEntryIndex() != index) {
       throw new IOException("the voters' file cannot be written");
     }
+    DurableFile.sync(storage.getStorageDir().getCurrentDir().toPath());
   }
 }

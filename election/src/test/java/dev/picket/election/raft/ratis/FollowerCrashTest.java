@@ -147,7 +147,7 @@ class FollowerCrashTest {
   }
 
   private Path obstructVotersFile() throws IOException {
-    eventually().until(() -> Files.exists(follower.file("current/raft-meta.conf")));
+    eventually().until(follower::hasApplied);
     return Files.createDirectory(follower.file("current/raft-meta.conf.tmp"));
   }
 }

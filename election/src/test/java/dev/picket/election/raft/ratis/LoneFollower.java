@@ -18,6 +18,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto.AppendResult;
@@ -55,6 +56,8 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
   private Path folder;
   private RatisNode node;
   private volatile Runnable onApplied = () -> {};
+  private volatile boolean hasApplied;
+  private volatile Function<RequestVoteRequestProto, RequestVoteReplyProto> voters;
 
   @Override
   public void beforeEach(ExtensionContext context) throws IOException {
@@ -87,6 +90,14 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
 
   Optional<String> failure() {
     return node.failure();
+  }
+
+  boolean hasApplied() {
+    return hasApplied;
+  }
+
+  void answerVotes(Function<RequestVoteRequestProto, RequestVoteReplyProto> voters) {
+    this.voters = voters;
   }
 
   /** Stalls the thread that applies entries after its next one. The future ends when it has. */
@@ -239,11 +250,20 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
 
   @Override
   public CompletableFuture<byte[]> call(String sentinelId, RaftCall call, byte[] payload) {
-    return CompletableFuture.failedFuture(new IOException("the test has no peers"));
+    try {
+      if (call != RaftCall.VOTE || voters == null) {
+        throw new IOException("the test has no peers");
+      }
+      return CompletableFuture.completedFuture(
+          voters.apply(RequestVoteRequestProto.parseFrom(payload)).toByteArray());
+    } catch (IOException e) {
+      return CompletableFuture.failedFuture(e);
+    }
   }
 
   @Override
   public void applied(Applied applied) {
+    hasApplied = true;
     onApplied.run();
   }
 

@@ -1,0 +1,116 @@
+package dev.picket.election.raft.ratis;
+
+import static dev.picket.election.raft.TestGroup.eventually;
+import static dev.picket.election.raft.ratis.LoneFollower.FIRST;
+import static dev.picket.election.raft.ratis.LoneFollower.change;
+import static dev.picket.election.raft.ratis.LoneFollower.voters;
+import static java.util.Comparator.comparing;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import jdk.jfr.Recording;
+import jdk.jfr.consumer.RecordedEvent;
+import jdk.jfr.consumer.RecordingFile;
+import org.apache.ratis.proto.RaftProtos.RaftRpcReplyProto;
+import org.apache.ratis.proto.RaftProtos.RequestVoteReplyProto;
+import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
+import org.apache.ratis.util.function.CheckedRunnable;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
+
+/** A power cut undoes a rename until its folder is synced. The flight recorder shows the syncs. */
+@Execution(ExecutionMode.CONCURRENT)
+class PowerCutTest {
+  private static final String FOLDER = "current";
+  private static final String TERM = "raft-meta.tmp";
+  private static final String VOTERS = "raft-meta.conf.tmp";
+
+  @RegisterExtension final LoneFollower follower = new LoneFollower();
+  @TempDir Path scratch;
+
+  @BeforeEach
+  void awaitTheFirstVoters() {
+    eventually().until(follower::hasApplied);
+  }
+
+  @Test
+  void aVoteLastsBeforeItIsGiven() throws IOException {
+    List<String> synced = syncedDuring(() -> assertThat(follower.grantsVote(2, FIRST)).isTrue());
+
+    assertThat(synced).endsWith(TERM, FOLDER);
+  }
+
+  @Test
+  void aTermLastsBeforeItIsAcknowledged() throws IOException {
+    assertThat(syncedDuring(() -> follower.append(2, FIRST, 0))).endsWith(TERM, FOLDER);
+  }
+
+  @Test
+  void aCandidatesOwnVoteLastsBeforeItAsksForOthers() throws IOException {
+    follower.grantsVote(2, FIRST);
+    CompletableFuture<Void> asked = new CompletableFuture<>();
+
+    List<String> synced =
+        syncedDuring(
+            () -> {
+              follower.answerVotes(request -> grantOnlyPreVotes(request, asked));
+              eventually().until(asked::isDone);
+            });
+
+    assertThat(synced).containsSequence(TERM, FOLDER);
+  }
+
+  @Test
+  void votersLastBeforeTheSnapshotThatCoversThem() throws IOException {
+    List<String> synced =
+        syncedDuring(() -> follower.sendSnapshot(1, change(1, 9), voters(1, 1, "a", "b")));
+
+    assertThat(synced).containsSubsequence(VOTERS, FOLDER, "snapshot.1_9.md5.tmp");
+  }
+
+  @Test
+  void anEntryOfTheSameTermCostsOneSync() throws IOException {
+    assertThat(syncedDuring(() -> follower.append(1, FIRST, 0, change(1, 1))))
+        .containsExactly("log_inprogress_0");
+  }
+
+  private static RequestVoteReplyProto grantOnlyPreVotes(
+      RequestVoteRequestProto request, CompletableFuture<Void> asked) {
+    if (!request.getPreVote()) {
+      asked.complete(null);
+    }
+    return RequestVoteReplyProto.newBuilder()
+        .setServerReply(
+            RaftRpcReplyProto.newBuilder()
+                .setReplyId(request.getServerRequest().getReplyId())
+                .setSuccess(request.getPreVote()))
+        .setTerm(request.getCandidateTerm())
+        .build();
+  }
+
+  /** The names of the follower's files and folders, in the order in which they were synced. */
+  private List<String> syncedDuring(CheckedRunnable<IOException> action) throws IOException {
+    Path events = Files.createTempFile(scratch, "syncs", ".jfr");
+    try (Recording recording = new Recording()) {
+      recording.enable("jdk.FileForce").withoutThreshold();
+      recording.start();
+      action.run();
+      recording.stop();
+      recording.dump(events);
+    }
+    return RecordingFile.readAllEvents(events).stream()
+        .sorted(comparing(RecordedEvent::getEndTime))
+        .map(event -> Path.of(event.getString("path")))
+        .filter(path -> path.startsWith(follower.file("")))
+        .map(path -> path.getFileName().toString())
+        .toList();
+  }
+}
