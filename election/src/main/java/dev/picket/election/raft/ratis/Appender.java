@@ -39,6 +39,7 @@ final class Appender extends LogAppenderBase {
 
   private final ElectionTimeout timeout;
   private final Runnable onBackInTouch;
+  private final long term;
   private final Semaphore wakeUps = new Semaphore(0);
   private long announcedCommit;
   private boolean lastCallFailed;
@@ -55,6 +56,7 @@ final class Appender extends LogAppenderBase {
     super(division, leader, follower);
     this.timeout = timeout;
     this.onBackInTouch = onBackInTouch;
+    term = division.getInfo().getCurrentTerm();
     if (leader.isFollowerBootstrapping(follower)) {
       // Ratis backdates this, which would use up a joiner's time before the first call.
       follower.updateLastRpcResponseTime();
@@ -184,10 +186,14 @@ final class Appender extends LogAppenderBase {
         newInstallSnapshotRequests(UUID.randomUUID().toString(), snapshot)) {
       Timestamp sentAt = Timestamp.currentTime();
       getFollower().updateLastRpcSendTime(false);
+      // Ratis gives each chunk the term of the moment, which may be a successor's.
       InstallSnapshotReplyProto reply =
           getServerRpc()
               .installSnapshot(
-                  chunk.toBuilder().setLastRaftConfigurationLogEntryProto(voters).build());
+                  chunk.toBuilder()
+                      .setLeaderTerm(term)
+                      .setLastRaftConfigurationLogEntryProto(voters)
+                      .build());
       if (reply.getResult() != InstallSnapshotResult.SUCCESS
           && reply.getResult() != InstallSnapshotResult.ALREADY_INSTALLED) {
         throw rejected(reply.getTerm());

@@ -150,7 +150,7 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
       throws IOException {
     AppendEntriesRequestProto.Builder request =
         AppendEntriesRequestProto.newBuilder()
-            .setServerRequest(header(term))
+            .setServerRequest(header(seat, term))
             .setLeaderTerm(term)
             .setLeaderCommit(commit)
             // The follower then holds no elections, however slowly the test runs.
@@ -159,16 +159,20 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
     if (previous != null) {
       request.setPreviousLog(TermIndex.valueOf(previous).toProto());
     }
-    byte[] call = request.build().toByteArray();
-    byte[] payload = ByteBuffer.allocate(Integer.BYTES + call.length).putInt(250).put(call).array();
-    assertThat(AppendEntriesReplyProto.parseFrom(node.serve(RaftCall.APPEND, payload)).getResult())
+    byte[] reply = node.serve(RaftCall.APPEND, payload(request));
+    assertThat(AppendEntriesReplyProto.parseFrom(reply).getResult())
         .isEqualTo(AppendResult.SUCCESS);
+  }
+
+  static byte[] payload(AppendEntriesRequestProto.Builder request) {
+    byte[] call = request.build().toByteArray();
+    return ByteBuffer.allocate(Integer.BYTES + call.length).putInt(250).put(call).array();
   }
 
   boolean grantsVote(long term, LogEntryProto candidatesLast) throws IOException {
     RequestVoteRequestProto request =
         RequestVoteRequestProto.newBuilder()
-            .setServerRequest(header(term))
+            .setServerRequest(header(seat, term))
             .setCandidateTerm(term)
             .setCandidateLastEntry(TermIndex.valueOf(candidatesLast).toProto())
             .build();
@@ -199,7 +203,7 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
     node.serve(
         RaftCall.SNAPSHOT,
         InstallSnapshotRequestProto.newBuilder()
-            .setServerRequest(header(term))
+            .setServerRequest(header(seat, term))
             .setLeaderTerm(term)
             .setLastRaftConfigurationLogEntryProto(voters)
             .setSnapshotChunk(
@@ -213,7 +217,7 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
             .toByteArray());
   }
 
-  private RaftRpcRequestProto header(long term) {
+  static RaftRpcRequestProto header(Seat seat, long term) {
     return RaftRpcRequestProto.newBuilder()
         .setRequestorId(id(term == 1 ? "b" : "c"))
         .setReplyId(id("a"))
