@@ -1,14 +1,21 @@
 package dev.picket.election.raft.ratis;
 
+import java.io.IOException;
 import java.lang.reflect.Field;
+import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicReference;
 import javax.management.ObjectName;
 import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
+import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.server.DivisionProperties;
 import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.raftlog.RaftLog;
+import org.apache.ratis.server.storage.RaftStorage;
+import org.apache.ratis.server.storage.RaftStorageMetadata;
+import org.apache.ratis.server.storage.RaftStorageMetadataFile;
 import org.apache.ratis.util.AwaitToRun;
 import org.apache.ratis.util.JmxRegister;
 import org.apache.ratis.util.JvmPauseMonitor;
@@ -74,9 +81,8 @@ final class RatisInternals {
     synchronized (division) {
       if (division.getInfo().getLifeCycleState() == LifeCycle.State.STARTING) {
         try {
-          Method start = division.getClass().getDeclaredMethod("startAsPeer", RaftPeerRole.class);
-          start.setAccessible(true);
-          start.invoke(division, RaftPeerRole.FOLLOWER);
+          method(division, "startAsPeer", RaftPeerRole.class)
+              .invoke(division, RaftPeerRole.FOLLOWER);
         } catch (ReflectiveOperationException e) {
           throw unsupported(e);
         }
@@ -90,9 +96,7 @@ final class RatisInternals {
    */
   static Runnable electionTimerAsItIs(RaftServer.Division division) {
     try {
-      Object role = field(division.getClass(), "role").get(division);
-      Object follower =
-          ((AtomicReference<?>) field(role.getClass(), "followerState").get(role)).get();
+      Object follower = followerState(division);
       if (follower == null) {
         return () -> {};
       }
@@ -110,13 +114,75 @@ final class RatisInternals {
     }
   }
 
+  /**
+   * A follower holds no election while a call is under way, and Ratis never counts a chunk that is
+   * out of order as ended.
+   */
+  static void endCalls(RaftServer.Division division) {
+    try {
+      Object follower = followerState(division);
+      if (follower != null) {
+        ((AtomicInteger) field(follower.getClass(), "outstandingOp").get(follower)).set(0);
+      }
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+  }
+
+  /** Has the log keep its term and vote through another object: see {@link StoredTerm}. */
+  @SuppressWarnings("unchecked")
+  static void useTermFile(RaftStorage storage, RaftStorageMetadataFile file) {
+    try {
+      Object holder = field(storage.getClass(), "metaFile").get(storage);
+      ((AtomicReference<Object>) field(holder.getClass(), "ref").get(holder)).set(file);
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+  }
+
+  /** Makes the member a follower, in this term unless it knows a later one. */
+  static void follow(RaftServer.Division division, long term) throws IOException {
+    try {
+      method(
+              division,
+              "changeToFollowerAndPersistMetadata",
+              long.class,
+              boolean.class,
+              Object.class)
+          .invoke(division, term, true, "a call of that term");
+    } catch (InvocationTargetException e) {
+      throw new IOException("the term cannot be changed", e.getCause());
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+  }
+
+  /** Returns false if the term is over or its vote is given. Hold the division's lock. */
+  static boolean castVote(RaftServer.Division division, long term, RaftPeerId candidate)
+      throws IOException {
+    if (term < division.getInfo().getCurrentTerm()) {
+      return false;
+    }
+    follow(division, term);
+    try {
+      Object state = field(division.getClass(), "state").get(division);
+      Object votedFor = method(state, "getVotedFor").invoke(state);
+      if (votedFor != null && !votedFor.equals(candidate)) {
+        return false;
+      }
+      method(state, "grantVote", RaftPeerId.class).invoke(state, candidate);
+    } catch (ReflectiveOperationException e) {
+      throw unsupported(e);
+    }
+    division.getRaftLog().persistMetadata(RaftStorageMetadata.valueOf(term, candidate));
+    return true;
+  }
+
   /** Makes a configuration known as if its entry had just arrived: see {@link VoterGuard}. */
   static void addConfiguration(RaftServer.Division division, RaftConfiguration configuration) {
     try {
       Object state = field(division.getClass(), "state").get(division);
-      Method add = state.getClass().getDeclaredMethod("setRaftConf", RaftConfiguration.class);
-      add.setAccessible(true);
-      add.invoke(state, configuration);
+      method(state, "setRaftConf", RaftConfiguration.class).invoke(state, configuration);
     } catch (ReflectiveOperationException e) {
       throw unsupported(e);
     }
@@ -126,16 +192,27 @@ final class RatisInternals {
   static void replaceConfigurations(RaftServer.Division division, RaftConfiguration configuration) {
     try {
       Object state = field(division.getClass(), "state").get(division);
-      Method drop = state.getClass().getDeclaredMethod("truncate", long.class);
-      drop.setAccessible(true);
       Object configurations = field(state.getClass(), "configurationManager").get(state);
       synchronized (configurations) {
-        drop.invoke(state, configuration.getLogEntryIndex());
+        method(state, "truncate", long.class).invoke(state, configuration.getLogEntryIndex());
         addConfiguration(division, configuration);
       }
     } catch (ReflectiveOperationException e) {
       throw unsupported(e);
     }
+  }
+
+  private static @Nullable Object followerState(RaftServer.Division division)
+      throws ReflectiveOperationException {
+    Object role = field(division.getClass(), "role").get(division);
+    return ((AtomicReference<?>) field(role.getClass(), "followerState").get(role)).get();
+  }
+
+  private static Method method(Object owner, String name, Class<?>... parameters)
+      throws NoSuchMethodException {
+    Method method = owner.getClass().getDeclaredMethod(name, parameters);
+    method.setAccessible(true);
+    return method;
   }
 
   private static Field field(Class<?> owner, String name) throws NoSuchFieldException {

@@ -38,6 +38,7 @@ import org.apache.ratis.server.DivisionInfo;
 import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.RaftServerAsynchronousProtocol;
+import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.thirdparty.com.google.protobuf.UnsafeByteOperations;
 import org.apache.ratis.util.Timestamp;
@@ -68,8 +69,8 @@ public final class RatisNode {
   private final RaftServer server;
   private final RaftServer.Division division;
   private final VoterGuard voterGuard;
+  private final Voting voting;
   private final SnapshotExchange snapshots;
-  private final StoredTerm storedTerm;
   private volatile @Nullable Heartbeat lastHeartbeat;
   private volatile @Nullable ParsedVoters parsedVoters;
   private volatile boolean started;
@@ -80,8 +81,8 @@ public final class RatisNode {
     this.seat = seat;
     this.timeout = timeout;
     group = RaftGroupId.valueOf(seat.group());
-    rpc = new SentinelPortRpc(host, timeout, this::isCandidate, this::awaitTermOnDisk);
     machine = new RecordMachine(host, proposer, this::commitIndex);
+    rpc = new SentinelPortRpc(host, timeout, this::isCandidate, new Mandate(this::voters, machine));
     // With no voters of its own a node holds no elections, until a leader or its log names some.
     List<RaftPeer> voters = origin == Origin.FOUND ? List.of(peer(seat.member())) : List.of();
     server =
@@ -95,8 +96,8 @@ public final class RatisNode {
             .build();
     division = server.getDivision(group);
     voterGuard = new VoterGuard(division);
+    voting = new Voting(division);
     snapshots = new SnapshotExchange(division, machine);
-    storedTerm = new StoredTerm(division, machine);
   }
 
   /**
@@ -193,6 +194,15 @@ public final class RatisNode {
     return reply;
   }
 
+  /** An election may be writing the term just now, and holds no lock meanwhile. */
+  private void awaitTermOnDisk() throws IOException {
+    long term = division.getInfo().getCurrentTerm();
+    RaftLog log = division.getRaftLog();
+    if (!Waiting.until(() -> log.loadMetadata().getTerm() >= term, () -> failure().isEmpty())) {
+      throw machine.failLog(new IOException("the term cannot be written"));
+    }
+  }
+
   private byte[] answer(RaftCall call, byte[] payload) throws IOException {
     return switch (call) {
       case APPEND -> append(ByteBuffer.wrap(payload)).toByteArray();
@@ -216,13 +226,10 @@ public final class RatisNode {
 
   private byte[] vote(RequestVoteRequestProto request) throws IOException {
     checkAddressee(request.getServerRequest());
-    RatisInternals.startVoting(division);
-    Runnable restoreTimer = RatisInternals.electionTimerAsItIs(division);
-    byte[] reply = server.requestVote(request).toByteArray();
-    if (request.getPreVote()) {
-      restoreTimer.run();
-    }
-    return reply;
+    Heartbeat heartbeat = lastHeartbeat;
+    boolean hearsLeader =
+        heartbeat != null && heartbeat.at().elapsedTimeMs() < timeout.minRpcTimeoutMs();
+    return voting.answer(request, hearsLeader).toByteArray();
   }
 
   private AppendEntriesReplyProto append(ByteBuffer payload) throws IOException {
@@ -336,10 +343,6 @@ public final class RatisNode {
                 ? CompletableFuture.allOf()
                 : CompletableFuture.failedFuture(
                     new IOException("refused", result.getException())));
-  }
-
-  private void awaitTermOnDisk() throws IOException {
-    storedTerm.awaitOnDisk();
   }
 
   private boolean isCandidate() {

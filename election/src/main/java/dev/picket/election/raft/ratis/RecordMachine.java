@@ -96,6 +96,7 @@ final class RecordMachine extends BaseStateMachine {
       throws IOException {
     super.initialize(server, group, storage);
     this.storage = storage;
+    RatisInternals.useTermFile(storage, new StoredTerm(storage, this::failLog));
     StoredLog.tidySnapshots(storage);
     snapshots.init(storage);
     reinitialize();

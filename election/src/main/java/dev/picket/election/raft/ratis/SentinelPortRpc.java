@@ -30,7 +30,6 @@ import org.apache.ratis.server.ServerFactory;
 import org.apache.ratis.server.leader.FollowerInfo;
 import org.apache.ratis.server.leader.LeaderState;
 import org.apache.ratis.server.leader.LogAppender;
-import org.apache.ratis.util.function.CheckedRunnable;
 
 /**
  * Carries one Ratis server's outgoing calls over the sentinels' own port. Ratis knows peers by id
@@ -41,19 +40,16 @@ final class SentinelPortRpc implements RaftServerRpc, ServerFactory {
   private final NodeHost host;
   private final ElectionTimeout timeout;
   private final BooleanSupplier isCandidate;
-  private final CheckedRunnable<IOException> beforeSending;
+  private final Mandate mandate;
   private final Map<MemberId, Appender> appenders = new ConcurrentHashMap<>();
   private volatile boolean closed;
 
   SentinelPortRpc(
-      NodeHost host,
-      ElectionTimeout timeout,
-      BooleanSupplier isCandidate,
-      CheckedRunnable<IOException> beforeSending) {
+      NodeHost host, ElectionTimeout timeout, BooleanSupplier isCandidate, Mandate mandate) {
     this.host = host;
     this.timeout = timeout;
     this.isCandidate = isCandidate;
-    this.beforeSending = beforeSending;
+    this.mandate = mandate;
   }
 
   /** Whether the follower has accepted this member's lead within the election time-out. */
@@ -80,6 +76,7 @@ final class SentinelPortRpc implements RaftServerRpc, ServerFactory {
   @Override
   public LogAppender newLogAppender(
       RaftServer.Division division, LeaderState leader, FollowerInfo follower) {
+    mandate.check(division);
     appenders.values().removeIf(old -> !old.isRunning());
     Appender appender = new Appender(division, leader, follower, timeout, host::changed);
     appenders.put(MemberId.parse(follower.getId().toString()), appender);
@@ -90,8 +87,14 @@ final class SentinelPortRpc implements RaftServerRpc, ServerFactory {
   public RequestVoteReplyProto requestVote(RequestVoteRequestProto request) throws IOException {
     // A candidate that meets a leader answers it only once its own election has ended, so the
     // election must not go on waiting for a silent peer.
-    return RequestVoteReplyProto.parseFrom(
-        await(send(request.getServerRequest(), RaftCall.VOTE, request.toByteArray()), isCandidate));
+    RaftRpcRequestProto header = request.getServerRequest();
+    RequestVoteReplyProto reply =
+        RequestVoteReplyProto.parseFrom(
+            await(send(header, RaftCall.VOTE, request.toByteArray()), isCandidate));
+    if (!request.getPreVote() && reply.getServerReply().getSuccess()) {
+      mandate.addVote(request.getCandidateTerm(), addressee(header));
+    }
+    return reply;
   }
 
   @Override
@@ -125,11 +128,15 @@ final class SentinelPortRpc implements RaftServerRpc, ServerFactory {
     return await(send(header, call, payload), () -> true);
   }
 
-  private CompletableFuture<byte[]> send(RaftRpcRequestProto header, RaftCall call, byte[] payload)
-      throws IOException {
-    beforeSending.run();
-    String sentinelId = MemberId.parse(header.getReplyId().toStringUtf8()).sentinelId();
-    return closed ? new CompletableFuture<>() : host.call(sentinelId, call, payload);
+  private CompletableFuture<byte[]> send(
+      RaftRpcRequestProto header, RaftCall call, byte[] payload) {
+    return closed
+        ? new CompletableFuture<>()
+        : host.call(addressee(header).sentinelId(), call, payload);
+  }
+
+  private static MemberId addressee(RaftRpcRequestProto header) {
+    return MemberId.parse(header.getReplyId().toStringUtf8());
   }
 
   private byte[] await(CompletableFuture<byte[]> reply, BooleanSupplier isWanted)

@@ -47,10 +47,15 @@ final class SnapshotExchange {
     if (isLast && chunk.hasLastRaftConfigurationLogEntryProto()) {
       adopt(chunk.getLastRaftConfigurationLogEntryProto());
     }
-    InstallSnapshotReplyProto reply =
-        follower
-            .getRaftServer()
-            .installSnapshot(chunk.toBuilder().clearLastRaftConfigurationLogEntryProto().build());
+    InstallSnapshotReplyProto reply;
+    try {
+      reply =
+          follower
+              .getRaftServer()
+              .installSnapshot(chunk.toBuilder().clearLastRaftConfigurationLogEntryProto().build());
+    } finally {
+      RatisInternals.endCalls(follower);
+    }
     if (isLast && reply.getResult() == InstallSnapshotResult.SUCCESS) {
       awaitLoadedAndSync();
     }
@@ -65,6 +70,7 @@ final class SnapshotExchange {
         || last.getIndex() <= log.getLastCommittedIndex()) {
       return false;
     }
+    RatisInternals.follow(follower, chunk.getLeaderTerm());
     TermIndex own = log.getTermIndex(last.getIndex());
     if (last.equals(own)) {
       // All that the snapshot tells such a log is that its entries are committed.
@@ -118,9 +124,6 @@ final class SnapshotExchange {
   }
 
   private void dropEntriesFrom(long index) throws IOException {
-    if (follower.getInfo().isLeader()) {
-      throw new IOException("this member has not stepped down yet");
-    }
     RaftLog log = follower.getRaftLog();
     Waiting.await(log.truncate(index), follower.getInfo()::isAlive);
     // Ratis reports success even if it could not change the files.

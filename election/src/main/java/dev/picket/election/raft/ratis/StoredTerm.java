@@ -2,49 +2,53 @@ package dev.picket.election.raft.ratis;
 
 import dev.picket.resp.config.DurableFile;
 import java.io.IOException;
-import java.io.InterruptedIOException;
-import java.nio.channels.ClosedByInterruptException;
-import org.apache.ratis.server.RaftServer;
-import org.apache.ratis.server.raftlog.RaftLog;
+import java.nio.file.Path;
+import java.util.function.UnaryOperator;
+import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.server.storage.RaftStorageMetadata;
-import org.jspecify.annotations.Nullable;
+import org.apache.ratis.server.storage.RaftStorageMetadataFile;
 
 /**
- * The file with the term and the vote. Ratis goes on with a term that it failed to write, and does
- * not sync the file's renaming, so that after a power cut it could vote twice.
+ * Wraps the file with the term and the vote. Ratis 3.2.2:
+ *
+ * <ul>
+ *   <li>does not sync the file's renaming, so that after a power cut it could vote twice;
+ *   <li>writes it from an election without a lock, perhaps over a later term or a vote;
+ *   <li>goes on with a term that it failed to write, or stays a candidate with no election.
+ * </ul>
  */
-final class StoredTerm {
-  private final RaftServer.Division division;
-  private final RecordMachine machine;
-  private volatile @Nullable RaftStorageMetadata synced;
+final class StoredTerm implements RaftStorageMetadataFile {
+  private final RaftStorageMetadataFile file;
+  private final Path folder;
+  private final UnaryOperator<IOException> failLog;
+  private volatile RaftStorageMetadata synced;
 
-  StoredTerm(RaftServer.Division division, RecordMachine machine) {
-    this.division = division;
-    this.machine = machine;
+  StoredTerm(RaftStorage storage, UnaryOperator<IOException> failLog) throws IOException {
+    this.failLog = failLog;
+    file = storage.getMetadataFile();
+    folder = storage.getStorageDir().getCurrentDir().toPath();
+    // The last process may have died just before its sync.
+    DurableFile.sync(folder);
+    synced = file.getMetadata();
   }
 
-  /** Call it before a request or a reply leaves. It touches the disk only after a change. */
-  void awaitOnDisk() throws IOException {
-    long term = division.getInfo().getCurrentTerm();
-    RaftLog log = division.getRaftLog();
-    // An election may be writing the term just now, and holds no lock meanwhile.
-    if (!Waiting.until(() -> log.loadMetadata().getTerm() >= term, division.getInfo()::isAlive)) {
-      throw machine.failLog(new IOException("the term cannot be written"));
-    }
-    RaftStorageMetadata written = log.loadMetadata();
-    if (!written.equals(synced)) {
-      syncFolder();
-      synced = written;
-    }
+  @Override
+  public RaftStorageMetadata getMetadata() {
+    return synced;
   }
 
-  private void syncFolder() throws IOException {
+  @Override
+  public synchronized void persist(RaftStorageMetadata next) throws IOException {
+    boolean hasVoted = !synced.getVotedFor().toString().isEmpty();
+    if (next.getTerm() < synced.getTerm() || (next.getTerm() == synced.getTerm() && hasVoted)) {
+      return;
+    }
     try {
-      DurableFile.sync(division.getRaftStorage().getStorageDir().getCurrentDir().toPath());
-    } catch (ClosedByInterruptException electionIsOver) {
-      throw new InterruptedIOException();
+      file.persist(next);
+      DurableFile.sync(folder);
     } catch (IOException e) {
-      throw machine.failLog(e);
+      throw failLog.apply(e);
     }
+    synced = next;
   }
 }

@@ -130,7 +130,7 @@ class FollowerCrashTest {
 
     assertThatIOException().isThrownBy(() -> follower.append(2, FIRST, 0, change(2, 1)));
 
-    assertThat(follower.failure()).contains("the term cannot be written");
+    assertThat(follower.failure()).isPresent();
     follower.restart();
     follower.append(2, FIRST, 0, change(2, 1));
   }

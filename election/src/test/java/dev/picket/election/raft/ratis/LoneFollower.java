@@ -18,7 +18,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto.AppendResult;
@@ -31,16 +30,19 @@ import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
 import org.apache.ratis.proto.RaftProtos.RaftGroupIdProto;
 import org.apache.ratis.proto.RaftProtos.RaftPeerProto;
 import org.apache.ratis.proto.RaftProtos.RaftPeerRole;
+import org.apache.ratis.proto.RaftProtos.RaftRpcReplyProto;
 import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
 import org.apache.ratis.proto.RaftProtos.RequestVoteReplyProto;
 import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
 import org.apache.ratis.proto.RaftProtos.StateMachineLogEntryProto;
 import org.apache.ratis.protocol.ClientId;
 import org.apache.ratis.protocol.RaftGroupId;
+import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
 import org.apache.ratis.util.FileUtils;
 import org.apache.ratis.util.MD5FileUtil;
+import org.assertj.core.util.introspection.FieldSupport;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.BeforeEachCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
@@ -57,7 +59,7 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
   private RatisNode node;
   private volatile Runnable onApplied = () -> {};
   private volatile boolean hasApplied;
-  private volatile Function<RequestVoteRequestProto, RequestVoteReplyProto> voters;
+  private volatile CompletableFuture<Long> candidacy;
 
   @Override
   public void beforeEach(ExtensionContext context) throws IOException {
@@ -96,8 +98,15 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
     return hasApplied;
   }
 
-  void answerVotes(Function<RequestVoteRequestProto, RequestVoteReplyProto> voters) {
-    this.voters = voters;
+  /** Has its peers grant pre-votes until it asks for votes. The future gives that term. */
+  CompletableFuture<Long> letStand() {
+    candidacy = new CompletableFuture<>();
+    RatisInternals.startVoting(division());
+    return candidacy;
+  }
+
+  RaftServer.Division division() {
+    return (RaftServer.Division) FieldSupport.EXTRACTION.fieldValue("division", Object.class, node);
   }
 
   /** Stalls the thread that applies entries after its next one. The future ends when it has. */
@@ -170,13 +179,18 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
   }
 
   boolean grantsVote(long term, LogEntryProto candidatesLast) throws IOException {
-    RequestVoteRequestProto request =
-        RequestVoteRequestProto.newBuilder()
-            .setServerRequest(header(seat, term))
-            .setCandidateTerm(term)
-            .setCandidateLastEntry(TermIndex.valueOf(candidatesLast).toProto())
-            .build();
-    return RequestVoteReplyProto.parseFrom(node.serve(RaftCall.VOTE, request.toByteArray()))
+    return grants(vote("c", term, candidatesLast));
+  }
+
+  RequestVoteRequestProto.Builder vote(String candidate, long term, LogEntryProto itsLast) {
+    return RequestVoteRequestProto.newBuilder()
+        .setServerRequest(header(seat, term).toBuilder().setRequestorId(id(candidate)))
+        .setCandidateTerm(term)
+        .setCandidateLastEntry(TermIndex.valueOf(itsLast).toProto());
+  }
+
+  boolean grants(RequestVoteRequestProto.Builder request) throws IOException {
+    return RequestVoteReplyProto.parseFrom(node.serve(RaftCall.VOTE, request.build().toByteArray()))
         .getServerReply()
         .getSuccess();
   }
@@ -255,11 +269,23 @@ final class LoneFollower implements NodeHost, BeforeEachCallback, AfterEachCallb
   @Override
   public CompletableFuture<byte[]> call(String sentinelId, RaftCall call, byte[] payload) {
     try {
-      if (call != RaftCall.VOTE || voters == null) {
+      if (call != RaftCall.VOTE || candidacy == null) {
         throw new IOException("the test has no peers");
       }
-      return CompletableFuture.completedFuture(
-          voters.apply(RequestVoteRequestProto.parseFrom(payload)).toByteArray());
+      RequestVoteRequestProto request = RequestVoteRequestProto.parseFrom(payload);
+      if (!request.getPreVote()) {
+        candidacy.complete(request.getCandidateTerm());
+      }
+      return candidacy.isDone()
+          ? new CompletableFuture<>()
+          : CompletableFuture.completedFuture(
+              RequestVoteReplyProto.newBuilder()
+                  .setServerReply(
+                      RaftRpcReplyProto.newBuilder()
+                          .setReplyId(request.getServerRequest().getReplyId())
+                          .setSuccess(true))
+                  .build()
+                  .toByteArray());
     } catch (IOException e) {
       return CompletableFuture.failedFuture(e);
     }

@@ -11,13 +11,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import jdk.jfr.Recording;
 import jdk.jfr.consumer.RecordedEvent;
 import jdk.jfr.consumer.RecordingFile;
-import org.apache.ratis.proto.RaftProtos.RaftRpcReplyProto;
-import org.apache.ratis.proto.RaftProtos.RequestVoteReplyProto;
-import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
 import org.apache.ratis.util.function.CheckedRunnable;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -55,15 +51,7 @@ class PowerCutTest {
 
   @Test
   void aCandidatesOwnVoteLastsBeforeItAsksForOthers() throws IOException {
-    follower.grantsVote(2, FIRST);
-    CompletableFuture<Void> asked = new CompletableFuture<>();
-
-    List<String> synced =
-        syncedDuring(
-            () -> {
-              follower.answerVotes(request -> grantOnlyPreVotes(request, asked));
-              eventually().until(asked::isDone);
-            });
+    List<String> synced = syncedDuring(() -> eventually().until(follower.letStand()::isDone));
 
     assertThat(synced).containsSequence(TERM, FOLDER);
   }
@@ -80,20 +68,6 @@ class PowerCutTest {
   void anEntryOfTheSameTermCostsOneSync() throws IOException {
     assertThat(syncedDuring(() -> follower.append(1, FIRST, 0, change(1, 1))))
         .containsExactly("log_inprogress_0");
-  }
-
-  private static RequestVoteReplyProto grantOnlyPreVotes(
-      RequestVoteRequestProto request, CompletableFuture<Void> asked) {
-    if (!request.getPreVote()) {
-      asked.complete(null);
-    }
-    return RequestVoteReplyProto.newBuilder()
-        .setServerReply(
-            RaftRpcReplyProto.newBuilder()
-                .setReplyId(request.getServerRequest().getReplyId())
-                .setSuccess(request.getPreVote()))
-        .setTerm(request.getCandidateTerm())
-        .build();
   }
 
   /** The names of the follower's files and folders, in the order in which they were synced. */
