@@ -9,6 +9,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Tells the operator of changes of group, voters and leader. */
 final class Chronicle {
+  private static final int ATTEMPTS_BEFORE_WARNING = 5;
+
   private final Log log;
   private @Nullable Step lastStep;
 
@@ -45,10 +47,18 @@ final class Chronicle {
       notice("founding a new group: " + found.reason());
     } else if (step instanceof Step.Remove remove && !step.equals(lastStep)) {
       notice("removing voter " + remove.member().sentinelId() + ": " + remove.reason());
-    } else if (step instanceof Step.Add add && !step.equals(lastStep)) {
-      notice("adding voter " + add.member().sentinelId());
     }
     lastStep = step;
+  }
+
+  void adding(String sentinelId, int attempt) {
+    if (attempt == 1) {
+      notice("adding voter " + sentinelId);
+    } else if (attempt == ATTEMPTS_BEFORE_WARNING) {
+      log.write(
+          Level.WARNING,
+          "Raft: can't add voter " + sentinelId + " so far: it answers, but does not take the log");
+    }
   }
 
   private void notice(String text) {

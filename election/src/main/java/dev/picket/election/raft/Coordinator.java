@@ -23,6 +23,7 @@ import dev.picket.election.raft.records.Applied;
 import dev.picket.election.raft.records.Batch;
 import dev.picket.election.raft.records.LocalCopy;
 import dev.picket.election.raft.records.Proposals;
+import dev.picket.election.raft.records.ShownVersions;
 import dev.picket.election.raft.store.StateFolder;
 import dev.picket.resp.link.Address;
 import dev.picket.resp.link.Loop;
@@ -61,6 +62,7 @@ final class Coordinator {
 
   private final Attendance attendance = new Attendance();
   private final Patience patience = new Patience(timeout);
+  private final ShownVersions shown = new ShownVersions();
   private String sentinelId;
   private @Nullable SeatHolder holder;
   private Loop.@Nullable Timer tick;
@@ -71,11 +73,6 @@ final class Coordinator {
   private long refreshedAtMillis;
   private boolean refreshDue;
   private boolean closing;
-
-  /** How far the records of which group have been shown. A log read again starts further back. */
-  private String shownGroup = "";
-
-  private long shownVersion;
 
   Coordinator(String sentinelId, Network network, Executor onLoop, Log log) {
     this.sentinelId = sentinelId;
@@ -285,8 +282,7 @@ final class Coordinator {
   }
 
   private boolean isCaughtUp(RatisNode node) {
-    return applied.lastVersion() >= shownVersion
-        || !node.seat().group().toString().equals(shownGroup);
+    return shown.isCaughtUp(node.seat().group(), applied.lastVersion());
   }
 
   private void keepTime(Optional<Position> before) {
@@ -333,8 +329,7 @@ final class Coordinator {
     GroupView view = viewOf(position);
     boolean hasRecords = node().filter(this::isCaughtUp).isPresent();
     if (hasRecords) {
-      shownGroup = view.groupId();
-      shownVersion = applied.lastVersion();
+      shown.show(node().orElseThrow().seat().group(), applied.lastVersion());
     }
     chronicle.viewChanged(copy.view(), view);
     copy.update(view, hasRecords ? applied.records() : Map.of(), hasRecords ? outcomes : Map.of());
@@ -363,10 +358,8 @@ final class Coordinator {
     if (holder == null) {
       return;
     }
-    if (step instanceof Step.Add add) {
-      changeVoters(step, voters -> voters.add(add.member()));
-    } else if (step instanceof Step.Remove remove) {
-      changeVoters(step, voters -> voters.remove(remove.member()));
+    if (step instanceof Step.Add || step instanceof Step.Remove) {
+      changeVoters(step);
     } else {
       chronicle.taking(step);
       if (step instanceof Step.Join join) {
@@ -378,14 +371,20 @@ final class Coordinator {
     }
   }
 
-  private void changeVoters(Step step, Consumer<Set<MemberId>> edit) {
-    if (!leadership.isChangingVoters()) {
-      chronicle.taking(step);
-      Set<MemberId> from = position.orElseThrow().voters().current();
-      Set<MemberId> to = new HashSet<>(from);
-      edit.accept(to);
-      leadership.changeVoters(node().orElseThrow(), from, to, this::refreshSoon);
+  private void changeVoters(Step step) {
+    if (leadership.isChangingVoters()) {
+      return;
     }
+    Set<MemberId> from = position.orElseThrow().voters().current();
+    Set<MemberId> to = new HashSet<>(from);
+    if (step instanceof Step.Add add) {
+      chronicle.adding(add.member().sentinelId(), attendance.attemptToAdd(add.member()));
+      to.add(add.member());
+    } else if (step instanceof Step.Remove remove) {
+      chronicle.taking(step);
+      to.remove(remove.member());
+    }
+    leadership.changeVoters(node().orElseThrow(), from, to, this::refreshSoon);
   }
 
   private static Set<String> sentinelIds(Voters voters) {

@@ -92,7 +92,6 @@ final class Leadership {
     }
 
     void attempt() {
-
       if (ended || heirs.isEmpty() || node.isFollower()) {
         end();
         return;

@@ -63,7 +63,7 @@ final class LogKeeper {
         Path stored = folder.logOf(seat.get());
         for (Path leftOver : folder.logs()) {
           if (!leftOver.equals(stored)) {
-            FileUtils.deleteFully(leftOver);
+            deleteFormer(leftOver);
           }
         }
         node = RatisNode.open(seat.get(), Origin.RESUME, stored, proposer, timeout, host);
@@ -74,6 +74,7 @@ final class LogKeeper {
       }
     } catch (IOException | RuntimeException e) {
       folder.checkWritable();
+      folder.checkSpareDescriptors();
       throw new DamagedLogException(e);
     }
     return found(host);
@@ -129,14 +130,22 @@ final class LogKeeper {
         () -> {
           try {
             former.close();
-            FileUtils.deleteFully(folder.logOf(former.seat()));
+            deleteFormer(folder.logOf(former.seat()));
           } catch (IOException | RuntimeException e) {
-            warn("can't delete a former log", e);
+            warn("can't close a former log", e);
           }
         };
     CompletableFuture<Void> retired =
         CompletableFuture.runAsync(retirement, task -> new Thread(task, "raft-retire").start());
     retirements = CompletableFuture.allOf(retirements, retired);
+  }
+
+  private void deleteFormer(Path formerLog) {
+    try {
+      FileUtils.deleteFully(formerLog);
+    } catch (IOException e) {
+      warn("can't delete a former log", e);
+    }
   }
 
   /** Addresses are only a help after a restart, so trouble with them is no reason to stop. */

@@ -233,6 +233,7 @@ final class TestMember {
   private final class Mirror implements SharedLog.Listener {
     private final SharedLog log;
     private final Map<String, Versioned> records = new HashMap<>();
+    private final Map<String, Long> newestShown = new HashMap<>();
 
     Mirror(SharedLog log) {
       this.log = log;
@@ -249,6 +250,8 @@ final class TestMember {
       if (before != null) {
         assertThat(now.version()).isGreaterThan(before.version());
       }
+      long newest = newestShown.merge(log.view().groupId() + key, now.version(), Math::max);
+      assertThat(now.version()).as("%s, after it had gone", key).isEqualTo(newest);
       group.checkAgreement(log.view().groupId(), key, now);
     }
 

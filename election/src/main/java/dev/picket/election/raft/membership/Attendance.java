@@ -2,6 +2,8 @@ package dev.picket.election.raft.membership;
 
 import dev.picket.election.vote.Headcount;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -12,11 +14,14 @@ public final class Attendance {
   static final long RESET_PATIENCE_MILLIS = 2000;
 
   private final Map<String, Long> silentSince = new HashMap<>();
+  private final Map<String, Integer> attemptsToAdd = new LinkedHashMap<>();
   private Headcount headcount = new Headcount(0);
   private @Nullable Seat seat;
   private @Nullable Long resetAt;
   private int highestQuorum;
   private long forgetAfterMillis;
+  private int fleetsQuorum;
+  private long fleetsQuorumHeardAt;
 
   public void setLimits(int highestQuorum, long forgetAfterMillis) {
     this.highestQuorum = highestQuorum;
@@ -39,6 +44,14 @@ public final class Attendance {
   public void stalled(long nowMillis) {
     silentSince.clear();
     resetAt = resetAt == null ? null : nowMillis;
+  }
+
+  /** Notes an attempt to add a joiner, and returns how many there have been. */
+  public int attemptToAdd(MemberId joiner) {
+    Integer before = attemptsToAdd.remove(joiner.sentinelId());
+    int attempts = before == null ? 1 : before + 1;
+    attemptsToAdd.put(joiner.sentinelId(), attempts);
+    return attempts;
   }
 
   /** Whether time alone may lead to a step. */
@@ -74,11 +87,28 @@ public final class Attendance {
       }
     }
     silentSince.keySet().retainAll(silentMillis.keySet());
+    attemptsToAdd.keySet().retainAll(peers.keySet());
+    voters.forEach(voter -> attemptsToAdd.remove(voter.sentinelId()));
+    hearQuorums(survey, nowMillis);
     boolean writtenOff = resetAt != null && nowMillis - resetAt >= RESET_PATIENCE_MILLIS;
     return new Membership(
         survey,
         leaderlessMillis,
         new Absences(
-            silentMillis, headcount.usual(), highestQuorum, forgetAfterMillis, writtenOff));
+            silentMillis,
+            headcount.usual(),
+            fleetsQuorum,
+            forgetAfterMillis,
+            writtenOff,
+            List.copyOf(attemptsToAdd.keySet())));
+  }
+
+  /** A peer's quorum stands for a while, since after a change of voters every probe is out. */
+  private void hearQuorums(Survey survey, long nowMillis) {
+    int quorum = survey.statuses().mapToInt(Status::highestQuorum).reduce(highestQuorum, Math::max);
+    if (quorum >= fleetsQuorum || nowMillis - fleetsQuorumHeardAt >= Membership.REPLACED_MILLIS) {
+      fleetsQuorum = quorum;
+      fleetsQuorumHeardAt = nowMillis;
+    }
   }
 }

@@ -31,16 +31,25 @@ public record Membership(Survey survey, long leaderlessMillis, Absences absences
   private static final String NEW_LOG = "it has started a new log";
 
   public Optional<Step> nextStep() {
-    return rejoin().or(this::move).or(this::found).or(this::remove).or(this::add).or(this::prune);
+    return rejoin()
+        .or(this::move)
+        .or(this::found)
+        .or(this::remove)
+        .or(this::add)
+        .or(this::prune)
+        .or(this::addAgain);
   }
 
   private Optional<Step> rejoin() {
     if (!self().isVoter()) {
       return Optional.empty();
     }
+    // A leader of a lower term is deposed, unless nobody leads the term that this member stored.
+    boolean isLed = leaderlessMillis < FOUNDING_DELAY_MILLIS;
     return survey
         .leaders()
-        .filter(leader -> leader.sharesGroupWith(self()) && leader.term() >= self().term())
+        .filter(self()::sharesGroupWith)
+        .filter(leader -> leader.term() >= self().term() || !isLed)
         .filter(leader -> !leader.voters().contains(self().seat().member()))
         .findAny()
         .map(leader -> new Step.Join(leader.seat().group(), "it had removed this sentinel"));
@@ -100,8 +109,22 @@ public record Membership(Survey survey, long leaderlessMillis, Absences absences
   }
 
   private Optional<Step> add() {
+    return joiners()
+        .filter(joiner -> !absences.notAdded().contains(joiner.sentinelId()))
+        .findFirst()
+        .map(Step.Add::new);
+  }
+
+  /** Joiners that have failed come last and take turns, so that none holds anything up. */
+  private Optional<Step> addAgain() {
+    return joiners()
+        .min(Comparator.comparing(joiner -> absences.notAdded().indexOf(joiner.sentinelId())))
+        .map(Step.Add::new);
+  }
+
+  private Stream<MemberId> joiners() {
     if (!mayChangeVoters()) {
-      return Optional.empty();
+      return Stream.empty();
     }
     Set<MemberId> voters = self().voters().current();
     Stream<MemberId> waiting =
@@ -110,18 +133,13 @@ public record Membership(Survey survey, long leaderlessMillis, Absences absences
             .filter(peer -> peer.sharesGroupWith(self()) && !peer.isVoter())
             .map(peer -> peer.seat().member())
             .filter(member -> !voters.contains(member));
-    return sorted(waiting).stream().findFirst().map(Step.Add::new);
+    return sorted(waiting).stream();
   }
 
   /** Drops the voter that has been silent longest, if the group can spare it. */
   private Optional<Step> prune() {
     Set<MemberId> voters = self().voters().current();
-    int quorum =
-        survey
-            .statuses()
-            .mapToInt(Status::highestQuorum)
-            .reduce(absences.highestQuorum(), Math::max);
-    if (!mayChangeVoters() || !Headcount.canSpareOne(voters.size(), quorum)) {
+    if (!mayChangeVoters() || !Headcount.canSpareOne(voters.size(), absences.highestQuorum())) {
       return Optional.empty();
     }
     MemberId voter =

@@ -112,12 +112,13 @@ public final class Peers {
     return sightings;
   }
 
-  /** When known sentinels swap addresses, as pods do, neither has been replaced. */
+  /** A known sentinel that gets another's address, as pods do, has not replaced it. */
   private Sighting judge(Peer peer) {
     Sighting sighting = peer.currentSighting();
     if (sighting instanceof Sighting.Successor successor) {
       Peer known = peers.get(successor.sentinelId());
       if (successor.sentinelId().equals(selfId)
+          || voters.contains(successor.sentinelId())
           || (known != null && !known.address().equals(peer.address()))) {
         return new Sighting.Nothing();
       }

@@ -15,6 +15,7 @@ import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -34,6 +35,7 @@ public final class StateFolder implements Closeable {
   static final int FORMAT = 1;
   static final int DAMAGED_COPIES_MAX = 3;
 
+  private static final int SPARE_DESCRIPTORS = 16;
   private static final String LOG_PREFIX = "log-";
   private static final String SEAT = "seat";
   private static final String ADDRESSES = "addresses";
@@ -116,6 +118,20 @@ public final class StateFolder implements Closeable {
       Files.write(probe, new byte[128 * 1024]);
     } finally {
       Files.deleteIfExists(probe);
+    }
+  }
+
+  /** Fails if the process has too few descriptors left to open a log. */
+  public void checkSpareDescriptors() throws IOException {
+    List<FileChannel> held = new ArrayList<>();
+    try {
+      while (held.size() < SPARE_DESCRIPTORS) {
+        held.add(FileChannel.open(root));
+      }
+    } finally {
+      for (FileChannel channel : held) {
+        channel.close();
+      }
     }
   }
 

@@ -149,6 +149,48 @@ class MembershipTest {
   }
 
   @Test
+  void aRemovedMemberJoinsAgainThoughItHasStoredATermThatNobodyLeads() {
+    sees(at(OLDER, "b1", "b1 c1", "b1"));
+    Position self = at(OLDER, "a1", "a1 b1 c1", NO_LEADER);
+
+    Position ahead = new Position(self.seat(), 2, self.voters(), self.leader());
+    assertThat(joined(ahead, FOUNDING_DELAY_MILLIS)).contains(OLDER);
+  }
+
+  @Test
+  void joinersThatCannotBeAddedTakeTurns() {
+    Position self = at(OLDER, "a1", "a1", "a1");
+    sees(at(OLDER, "b1", "", NO_LEADER));
+    sees(at(OLDER, "c1", "", NO_LEADER));
+    Attendance attendance = new Attendance();
+
+    for (String next : "b1 c1 b1 c1".split(" ")) {
+      assertThat(attendance.observe(self, 0, peers, 0).nextStep())
+          .contains(new Step.Add(member(next)));
+      attendance.attemptToAdd(member(next));
+    }
+  }
+
+  @Test
+  void aFollowersQuorumStandsWhileItsProbeIsOut() {
+    Position self = at(OLDER, "a1", "a1 b1 c1 d1", "a1");
+    Status strict =
+        new Status("b", Optional.of(at(OLDER, "b1", "a1 b1 c1 d1", "a1")), 1000, Map.of(), 4);
+    peers.put("b", new Sighting.Picket(strict));
+    sees(at(OLDER, "c1", "a1 b1 c1 d1", "a1"));
+    silent("d");
+    Attendance attendance = new Attendance();
+    attendance.observe(self, 0, peers, 0);
+    assertThat(attendance.observe(self, 0, peers, FOR_EVER).nextStep()).isEmpty();
+
+    silent("b");
+
+    assertThat(attendance.observe(self, 0, peers, FOR_EVER + 100).nextStep()).isEmpty();
+    assertThat(attendance.observe(self, 0, peers, 2 * FOR_EVER).nextStep())
+        .containsInstanceOf(Step.Remove.class);
+  }
+
+  @Test
   void aJoinerWaitsForItsLeaderAndFollowsItWhenItMoves() {
     Position self = at(NEWER, "a2", "", NO_LEADER);
     sees(at(NEWER, "b1", "b1", "b1"));

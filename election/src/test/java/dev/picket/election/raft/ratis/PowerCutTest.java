@@ -82,7 +82,7 @@ class PowerCutTest {
     }
     return RecordingFile.readAllEvents(events).stream()
         .sorted(comparing(RecordedEvent::getEndTime))
-        .map(event -> Path.of(event.getString("path")))
+        .map(event -> Path.of(String.valueOf(event.getString("path"))))
         .filter(path -> path.startsWith(follower.file("")))
         .map(path -> path.getFileName().toString())
         .toList();
