@@ -56,6 +56,7 @@ final class RecordMachine extends BaseStateMachine {
   private volatile @Nullable RaftStorage storage;
   private volatile @Nullable SingleFileSnapshotInfo latest;
   private volatile @Nullable Throwable logFailure;
+  private volatile DataApi segmentNames = DataApi.DEFAULT;
 
   RecordMachine(NodeHost host, long proposer, LongSupplier commitIndex) {
     this.host = host;
@@ -96,11 +97,18 @@ final class RecordMachine extends BaseStateMachine {
       throws IOException {
     super.initialize(server, group, storage);
     this.storage = storage;
+    StoredLog.sync(storage);
+    segmentNames = new SegmentNames(storage);
     RatisInternals.useTermFile(storage, new StoredTerm(storage, this::failLog));
     StoredLog.tidySnapshots(storage);
     snapshots.init(storage);
     reinitialize();
     StoredLog.dropIfReplaced(storage, latest);
+  }
+
+  @Override
+  public DataApi data() {
+    return segmentNames;
   }
 
   /** Ratis calls this for every chunk of an incoming snapshot. */

@@ -26,7 +26,17 @@ final class StoredLog {
 
   /** Syncs a received snapshot, and the renaming of its folder. */
   static void sync(SnapshotInfo snapshot) throws IOException {
-    Path file = fileOf(snapshot);
+    syncWithTwoParents(fileOf(snapshot));
+  }
+
+  /**
+   * Syncs the folders that Ratis has just made, or what the last process did just before it died.
+   */
+  static void sync(RaftStorage storage) throws IOException {
+    syncWithTwoParents(storage.getStorageDir().getCurrentDir().toPath());
+  }
+
+  private static void syncWithTwoParents(Path file) throws IOException {
     for (Path path : List.of(file, file.resolve(".."), file.resolve("../.."))) {
       DurableFile.sync(path.normalize());
     }

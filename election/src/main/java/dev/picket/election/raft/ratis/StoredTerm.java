@@ -27,8 +27,6 @@ final class StoredTerm implements RaftStorageMetadataFile {
     this.failLog = failLog;
     file = storage.getMetadataFile();
     folder = storage.getStorageDir().getCurrentDir().toPath();
-    // The last process may have died just before its sync.
-    DurableFile.sync(folder);
     synced = file.getMetadata();
   }
 

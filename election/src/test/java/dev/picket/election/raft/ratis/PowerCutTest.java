@@ -65,6 +65,13 @@ class PowerCutTest {
   }
 
   @Test
+  void aNewSegmentsNameLastsBeforeItsEntriesCount() throws IOException {
+    List<String> synced = syncedDuring(() -> follower.append(2, FIRST, 0, change(2, 1)));
+
+    assertThat(synced).endsWith("log_inprogress_1", FOLDER, "log_inprogress_1");
+  }
+
+  @Test
   void anEntryOfTheSameTermCostsOneSync() throws IOException {
     assertThat(syncedDuring(() -> follower.append(1, FIRST, 0, change(1, 1))))
         .containsExactly("log_inprogress_0");
