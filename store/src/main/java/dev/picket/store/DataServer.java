@@ -73,6 +73,7 @@ final class DataServer {
             process::dir);
     Replication replication =
         new Replication(engine, persistence, settings.replication, process::dir);
+    process.onNewDir(persistence::followDir);
     engine.info().onReset(persistence::resetStats);
     engine.info().onReset(replication::resetStats);
     engine.gate().addAdmission(heap);

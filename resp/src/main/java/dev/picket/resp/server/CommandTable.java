@@ -18,6 +18,7 @@ public final class CommandTable implements Guarded.Catalog {
   private final List<Command> available = new ArrayList<>();
   private final NameIndex index = new NameIndex();
   private final NameIndex originalIndex = new NameIndex();
+  private boolean reusesName;
 
   CommandTable() {}
 
@@ -46,6 +47,7 @@ public final class CommandTable implements Guarded.Catalog {
     } else if (!index.add(rename.to(), command)) {
       throw rename.line().error("Target command name already exists");
     }
+    reusesName |= byOriginalName.containsKey(Text.lower(rename.to()));
   }
 
   /** The top-level commands, less those that {@code rename-command} removed. */
@@ -81,6 +83,16 @@ public final class CommandTable implements Guarded.Catalog {
   public @Nullable Command findByOriginalName(byte[][] request) {
     Command command = descend(originalIndex.find(request[0]), request);
     return command == null ? find(request) : command;
+  }
+
+  /** The request, or a copy of it that {@link #findByOriginalName} will not take for another. */
+  public byte[][] unambiguous(Command command, byte[][] request) {
+    if (!reusesName || command.equals(findByOriginalName(request))) {
+      return request;
+    }
+    byte[][] copy = request.clone();
+    copy[0] = Text.bytes(command.fullName().split("\\|", 2)[0]);
+    return copy;
   }
 
   private static @Nullable Command descend(@Nullable Command command, byte[][] request) {

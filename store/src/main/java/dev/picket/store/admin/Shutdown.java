@@ -36,6 +36,7 @@ public final class Shutdown {
   private final Replication replication;
   private final CompletableFuture<Void> stopped = new CompletableFuture<>();
   private @Nullable Attempt attempt;
+  private boolean halfChanged;
 
   private static final class Attempt {
     final List<Deferred> callers = new ArrayList<>();
@@ -80,6 +81,7 @@ public final class Shutdown {
       log("User requested shutdown in the middle of a script, whose writes are dropped...");
       script.abandon();
       // The data is half changed, so no snapshot may begin, and there is no carrying on.
+      halfChanged = true;
       request(List.of("nosave", "now", "force"), List.of(call.defer()));
     } else {
       log("User requested shutdown...");
@@ -128,14 +130,8 @@ public final class Shutdown {
       return;
     }
     current.saving = true;
-    Persistence.Save save =
-        current.options.contains("save")
-            ? Persistence.Save.ALWAYS
-            : current.options.contains("nosave")
-                ? Persistence.Save.NEVER
-                : Persistence.Save.IF_CONFIGURED;
     persistence.prepareShutdown(
-        save,
+        whatToSave(current.options),
         failure -> {
           if (failure == null || current.options.contains("force")) {
             exit();
@@ -145,6 +141,16 @@ public final class Shutdown {
             carryOn(current);
           }
         });
+  }
+
+  private Persistence.Save whatToSave(Collection<String> options) {
+    if (halfChanged) {
+      return Persistence.Save.NO_SNAPSHOT;
+    }
+    if (options.contains("save")) {
+      return Persistence.Save.ALWAYS;
+    }
+    return options.contains("nosave") ? Persistence.Save.NEVER : Persistence.Save.IF_CONFIGURED;
   }
 
   private void abort() {

@@ -95,6 +95,10 @@ public final class ProcessSettings {
   }
 
   /** The folder of the data. It is absolute once the config is read. */
+  public void onNewDir(Runnable listener) {
+    dir.onCommit(listener);
+  }
+
   public Path dir() {
     return Path.of(dir.get());
   }

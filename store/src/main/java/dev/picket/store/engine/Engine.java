@@ -282,7 +282,7 @@ public final class Engine implements Service {
       long nanos = recentNanos - start;
       keyspace.countReads(false);
       if (writes && changes != changesBefore && !request.propagated) {
-        feed.add(new Effect(database, request.words(), true));
+        feed.add(new Effect(database, request.wordsToPropagate(), true));
       }
       if (call != null || !loading) {
         stats.ran(command, nanos);

@@ -85,7 +85,11 @@ public final class Request extends Arguments {
   /** Sends the request to the replicas, but not to the AOF, as suits a PUBLISH. */
   public void propagateToReplicas() {
     propagated = true;
-    engine().feed().add(new Effect(db().index(), words(), false));
+    engine().feed().add(new Effect(db().index(), wordsToPropagate(), false));
+  }
+
+  byte[][] wordsToPropagate() {
+    return engine().server().commands().unambiguous(command, words());
   }
 
   /**

@@ -165,6 +165,17 @@ final class AppendOnly implements Feed.Sink, AofQueue.Listener {
     }
   }
 
+  /** Syncs the commands so far, and never begins a rewrite. */
+  void syncWhatIsThere(Outcome outcome) {
+    queue.submit(state == State.LIVE ? files::sync : () -> {}, outcome);
+  }
+
+  void followDir() {
+    if (state != State.STALE && !folder.isIn(dir.get())) {
+      startAfresh();
+    }
+  }
+
   private void endFlushes(@Nullable IOException failure) {
     List<Outcome> told = List.copyOf(flushes);
     flushes.clear();
@@ -262,10 +273,9 @@ final class AppendOnly implements Feed.Sink, AofQueue.Listener {
 
   void tick() {
     pauseWhileBehind();
+    followDir();
     if (state == State.STALE) {
       rewriter.retryIfDue();
-    } else if (state == State.LIVE && !folder.isIn(dir.get())) {
-      startAfresh();
     } else if (state == State.LIVE) {
       syncIfDue();
       if (writeError == null) {

@@ -38,7 +38,9 @@ public final class Persistence {
   public enum Save {
     IF_CONFIGURED,
     ALWAYS,
-    NEVER
+    NEVER,
+    /** Nor is the AOF written anew, since the data is half changed. */
+    NO_SNAPSHOT
   }
 
   private final Engine engine;
@@ -176,7 +178,7 @@ public final class Persistence {
     boolean saves = save == Save.ALWAYS || (save == Save.IF_CONFIGURED && saver.hasRules());
     aof.rewriter().abandon();
     snapshots.cancelAll();
-    aof.flush(
+    Outcome flushed =
         unflushed -> {
           if (saves) {
             // With FORCE the exit follows a failure too, and then this file may be all there is.
@@ -184,7 +186,19 @@ public final class Persistence {
           } else {
             snapshots.whenIdle(() -> done.ended(unflushed));
           }
-        });
+        };
+    if (save == Save.NO_SNAPSHOT) {
+      aof.syncWhatIsThere(flushed);
+    } else {
+      aof.flush(flushed);
+    }
+  }
+
+  /** Call it when {@code dir} has changed, before any further write. */
+  public void followDir() {
+    if (!stopping && snapshots.dataIsWhole()) {
+      aof.followDir();
+    }
   }
 
   public void resetStats() {

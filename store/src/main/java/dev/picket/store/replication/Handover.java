@@ -16,9 +16,6 @@ import org.jspecify.annotations.Nullable;
  * replica's replica, and asks it in its PSYNC to take over.
  */
 final class Handover {
-  /** The pause is renewed rather than endless, since it shares its state with CLIENT PAUSE. */
-  private static final long PAUSE_MILLIS = 1000;
-
   private enum State {
     NO_FAILOVER,
     WAITING_FOR_SYNC,
@@ -32,7 +29,6 @@ final class Handover {
   private @Nullable Address target;
   private long deadlineMillis;
   private boolean force;
-  private boolean wasPaused;
 
   Handover(Replication replication) {
     this.replication = replication;
@@ -99,10 +95,9 @@ final class Handover {
             ? Long.MAX_VALUE
             : replication.loop.nowMillis() + Math.min(timeoutMillis, Long.MAX_VALUE / 2);
     state = State.WAITING_FOR_SYNC;
-    wasPaused = pause.isActive();
     replication.acknowledgements.ask();
     replication.acknowledgements.observe(review);
-    pause.start(PAUSE_MILLIS, true);
+    pause.hold();
   }
 
   private static void refuseIf(boolean refused, String why) {
@@ -116,14 +111,7 @@ final class Handover {
         .filter(link -> link.address.port() > 0 && (target == null || link.address.equals(target)));
   }
 
-  void tick() {
-    if (isActive()) {
-      pause.start(PAUSE_MILLIS, true);
-      review();
-    }
-  }
-
-  private void review() {
+  void review() {
     if (state != State.WAITING_FOR_SYNC) {
       return;
     }
@@ -170,8 +158,6 @@ final class Handover {
   private void end() {
     state = State.NO_FAILOVER;
     replication.acknowledgements.forget(review);
-    if (!wasPaused) {
-      pause.end();
-    }
+    pause.release();
   }
 }

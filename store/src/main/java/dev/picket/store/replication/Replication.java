@@ -83,6 +83,7 @@ public final class Replication {
       // Replicas may have more under that id than the snapshot has.
       history.fork(history.newId());
     }
+    markOffset();
     replicas.start();
     follower.redirect();
     loop.after(TICK_MILLIS, this::tick);
@@ -93,7 +94,7 @@ public final class Replication {
     proceed();
     replicas.startFullSyncIfDue();
     acknowledgements.checkOverdue();
-    handover.tick();
+    handover.review();
     if (++ticks % TICKS_PER_SECOND == 0) {
       replicas.everySecond();
       MasterLink link = follower.link();
@@ -152,7 +153,7 @@ public final class Replication {
     if (!isReplica()) {
       if (!engine.isLoading()) {
         record(effects);
-        engine.feed().setStreamOffset(history.offset());
+        markOffset();
       }
       acknowledgements.fed(write);
       if (history.hasBacklog() || acknowledgements.isRequired()) {
@@ -162,6 +163,11 @@ public final class Replication {
       // A transaction has both written and demoted this server, so the stream lacks that write.
       spoilHistory();
     }
+  }
+
+  /** What WAIT waits for after a write, even one that finds its work done by a former master. */
+  private void markOffset() {
+    engine.feed().setStreamOffset(history.offset());
   }
 
   private void record(List<Effect> effects) {
@@ -207,6 +213,7 @@ public final class Replication {
       engine.setReplica(false);
       follower.redirect();
       history.fork(history.newId());
+      markOffset();
       replicas.disconnectAll();
       acknowledgements.promoted();
       log.write(

@@ -2,6 +2,7 @@ package dev.picket.store.zset;
 
 import dev.picket.resp.codec.RespWriter;
 import dev.picket.resp.server.CommandException;
+import dev.picket.resp.text.Text;
 import dev.picket.store.collection.CompactLimits;
 import dev.picket.store.collection.Span;
 import dev.picket.store.engine.Request;
@@ -81,6 +82,19 @@ final class RangeQuery {
         ranks.to(),
         backwards,
         ZSetCommands.beginMembers(out, ranks.length(), withScores));
+  }
+
+  /** Among unequal scores, what a range of bytes finds depends on the shape of the structure. */
+  void propagateByRank(Request request) {
+    if (kind == RangeKind.LEX) {
+      boolean isEmpty = ranks.length() == 0;
+      request.propagateAs(
+          "ZRANGESTORE",
+          request.arg(1),
+          request.arg(2),
+          Text.bytes(isEmpty ? 1 : ranks.from()),
+          Text.bytes(isEmpty ? 0 : ranks.to() - 1));
+    }
   }
 
   ZSetValue toValue(CompactLimits limits) {

@@ -81,8 +81,13 @@ final class ZSetRanges {
 
   private static void store(Request request, CompactLimits limits) {
     request.countReads(true);
-    ZSetValue result = new RangeQuery(request, 2, null, false).toValue(limits);
+    RangeQuery query = new RangeQuery(request, 2, null, false);
+    ZSetValue result = query.toValue(limits);
+    long changesBefore = request.engine().changes();
     request.storeResult(KeyEvent.ZRANGESTORE, request.arg(1), result);
+    if (request.engine().changes() != changesBefore) {
+      query.propagateByRank(request);
+    }
     request.reply().integer(result.size());
   }
 

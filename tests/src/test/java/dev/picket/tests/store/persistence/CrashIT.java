@@ -5,6 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.picket.tests.fixture.Fleet;
 import dev.picket.tests.fixture.Server;
 import dev.picket.tests.fixture.Wait;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -59,6 +62,25 @@ class CrashIT {
     killAndCheck();
     assertThat(store.call("GET", "during")).isEqualTo("the rewrite");
     assertThat(store.call("DBSIZE")).isEqualTo(200_001L + 2 * WRITERS);
+  }
+
+  @Test
+  void theFirstWriteAfterAChangeOfFolderIsInTheNewOne() throws IOException {
+    store = fleet.store();
+    store.config("appendonly yes", "enable-protected-configs yes");
+    store.start();
+    store.call("SET", "before", "1");
+    Path elsewhere = Files.createDirectory(store.dir().resolve("elsewhere"));
+
+    try (Jedis jedis = store.connect()) {
+      jedis.configSet("dir", elsewhere.toString());
+      jedis.set("after", "2");
+      store.kill();
+    }
+
+    store.config("dir " + elsewhere);
+    store.start();
+    assertThat(store.call("EXISTS", "before", "after")).isEqualTo(2L);
   }
 
   private void startWriters() {

@@ -122,15 +122,59 @@ class HeldRepliesIT {
     redis.kill();
   }
 
-  @Test
-  void aWriteThatFindsItsWorkDoneWaitsForDataThatCameInAFullSync() {
+  private static void inheritSetFromAnotherMaster() {
     Server redis = fleet.server();
     redis.config("repl-diskless-sync-delay 0");
     redis.start();
     redis.call("SADD", "set", "member");
     Data.follow(master, redis);
+    // So that the offset is beyond any that the master has had.
+    redis.call("SET", "padding", "x".repeat(100_000));
+    Wait.until("the padding has come", () -> master.call("GET", "padding") != null);
     master.call("REPLICAOF", "NO", "ONE");
     redis.kill();
+  }
+
+  @Test
+  void waitAfterAWriteThatFindsItsWorkDoneCoversWhatTheFormerMasterSent() {
+    require(0);
+    inheritSetFromAnotherMaster();
+    Line replica = replica(1);
+    Wait.until("it is online", () -> master.info().get("slave0").contains("state=online"));
+    long behind = master.infoNumber("master_repl_offset") - 1;
+    replica.send("REPLCONF ACK " + behind);
+    Wait.until("it is heard", () -> master.info().get("slave0").contains("offset=" + behind));
+
+    Line client = connect().send("SADD set member", "WAIT 1 20", "WAIT 1 0");
+
+    assertThat(List.of(client.next(), client.next())).containsExactly(":0", ":0");
+    acknowledgeAll(replica);
+    assertThat(client.next()).isEqualTo(":1");
+  }
+
+  @Test
+  void failoverAndAClientsPauseDoNotEndOrWidenEachOther() {
+    require(0);
+    replica(1);
+    write("unacknowledged");
+
+    master.call("FAILOVER");
+    Line writer = connect().send("CLIENT UNPAUSE", "SET held 1");
+    assertThat(writer.next()).isEqualTo("+OK");
+    writer.assertSilent();
+    master.call("CLIENT", "PAUSE", "10", "ALL");
+    master.call("PING");
+    master.call("CLIENT", "PAUSE", "60000", "WRITE");
+    master.call("FAILOVER", "ABORT");
+    writer.assertSilent();
+
+    master.call("CLIENT", "UNPAUSE");
+    assertThat(writer.next()).isEqualTo("+OK");
+  }
+
+  @Test
+  void aWriteThatFindsItsWorkDoneWaitsForDataThatCameInAFullSync() {
+    inheritSetFromAnotherMaster();
 
     Line client = connect().send("SADD set member");
     client.assertSilent();

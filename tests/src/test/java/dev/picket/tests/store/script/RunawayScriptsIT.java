@@ -16,6 +16,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import redis.clients.jedis.Jedis;
+import redis.clients.jedis.Protocol;
 import redis.clients.jedis.exceptions.JedisConnectionException;
 
 /** Scripts that go wrong fail alone, on a store with a small heap. */
@@ -199,6 +200,25 @@ class RunawayScriptsIT {
     errorOf(store, "SHUTDOWN", "NOSAVE").isInstanceOf(JedisConnectionException.class);
     assertThat(store.exitCode()).isZero();
     reply.join();
+    store.start();
+    assertThat(store.call("GET", "whole")).isEqualTo("before");
+  }
+
+  @Test
+  void aShutdownDoesNotBeginAnAofWithHalfAScriptInIt() {
+    store.call("SET", "whole", "before");
+    store.call("CONFIG", "SET", "appendonly", "no");
+    try (Jedis jedis = store.connect()) {
+      var both = jedis.getConnection();
+      both.sendCommand(Protocol.Command.CONFIG, "SET", "appendonly", "yes");
+      both.sendCommand(
+          Protocol.Command.EVAL, "redis.call('set', 'whole', 'half') while true do end", "0");
+      both.getMany(0);
+      awaitBusy("SCRIPT");
+      errorOf(store, "SCRIPT", "KILL").hasMessageStartingWith("UNKILLABLE");
+      errorOf(store, "SHUTDOWN", "NOSAVE").isInstanceOf(JedisConnectionException.class);
+    }
+    assertThat(store.exitCode()).isZero();
     store.start();
     assertThat(store.call("GET", "whole")).isEqualTo("before");
   }
