@@ -57,6 +57,7 @@ final class LogKeeper {
   RatisNode resume(NodeHost host) throws IOException {
     closeNodes();
     folder.checkWritable();
+    folder.checkSpareDescriptors();
     try {
       Optional<Seat> seat = folder.readSeat(sentinelId);
       if (seat.isPresent()) {

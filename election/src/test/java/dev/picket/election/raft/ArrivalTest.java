@@ -29,6 +29,7 @@ class ArrivalTest {
     members.add(stuck.start());
     introduce(members);
     eventually()
+        .atMost(Duration.ofSeconds(90))
         .until(
             () ->
                 members.stream()

@@ -25,6 +25,8 @@ class DescriptorShortageTest implements NodeHost {
       throws IOException {
     Process child =
         new ProcessBuilder(
+                "timeout",
+                "120",
                 "prlimit",
                 "--nofile=256",
                 ProcessHandle.current().info().command().orElseThrow(),

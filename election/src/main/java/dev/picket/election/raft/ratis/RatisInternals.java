@@ -142,18 +142,23 @@ final class RatisInternals {
 
   /** Makes the member a follower, in this term unless it knows a later one. */
   static void follow(RaftServer.Division division, long term) throws IOException {
-    try {
-      method(
-              division,
-              "changeToFollowerAndPersistMetadata",
-              long.class,
-              boolean.class,
-              Object.class)
-          .invoke(division, term, true, "a call of that term");
-    } catch (InvocationTargetException e) {
-      throw new IOException("the term cannot be changed", e.getCause());
-    } catch (ReflectiveOperationException e) {
-      throw unsupported(e);
+    synchronized (division) {
+      if (!division.getInfo().isAlive()) {
+        throw new IOException("the log is closed");
+      }
+      try {
+        method(
+                division,
+                "changeToFollowerAndPersistMetadata",
+                long.class,
+                boolean.class,
+                Object.class)
+            .invoke(division, term, true, "a call of that term");
+      } catch (InvocationTargetException e) {
+        throw new IOException("the term cannot be changed", e.getCause());
+      } catch (ReflectiveOperationException e) {
+        throw unsupported(e);
+      }
     }
   }
 
@@ -163,7 +168,9 @@ final class RatisInternals {
     if (term < division.getInfo().getCurrentTerm()) {
       return false;
     }
-    follow(division, term);
+    if (term > division.getInfo().getCurrentTerm()) {
+      follow(division, term);
+    }
     try {
       Object state = field(division.getClass(), "state").get(division);
       Object votedFor = method(state, "getVotedFor").invoke(state);

@@ -187,6 +187,9 @@ public final class RatisNode {
   /** Serves a peer's call. One thread at a time may do so. */
   public byte[] serve(RaftCall call, byte[] payload) throws IOException {
     machine.checkLog();
+    if (!division.getInfo().isAlive()) {
+      throw new IOException("the log is closed");
+    }
     byte[] reply = answer(call, payload);
     awaitTermOnDisk();
     // Ratis keeps an entry that it failed to write, and would acknowledge the next try.

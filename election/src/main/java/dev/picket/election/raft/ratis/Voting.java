@@ -1,6 +1,9 @@
 package dev.picket.election.raft.ratis;
 
 import java.io.IOException;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.apache.ratis.proto.RaftProtos.RaftRpcReplyProto;
 import org.apache.ratis.proto.RaftProtos.RequestVoteReplyProto;
 import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
 import org.apache.ratis.protocol.RaftPeerId;
@@ -8,7 +11,11 @@ import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.statemachine.SnapshotInfo;
 
-/** Answers candidates, so that a majority that is in touch always comes to a leader. */
+/**
+ * Answers candidates. Ratis does that well only if this member lists both itself and the candidate.
+ * But its list may lack an entry, or have one that was never committed, and only a new leader can
+ * put that right. So all others are judged here, by term and log alone, as Raft has it.
+ */
 final class Voting {
   private final RaftServer.Division voter;
 
@@ -18,40 +25,51 @@ final class Voting {
 
   RequestVoteReplyProto answer(RequestVoteRequestProto request, boolean hearsLeader)
       throws IOException {
+    RaftPeerId candidate = RaftPeerId.valueOf(request.getServerRequest().getRequestorId());
+    if (voter.getInfo().isLeader() || (lists(voter.getId()) && lists(candidate))) {
+      return askRatis(request);
+    }
+    synchronized (voter) {
+      TermIndex last = lastEntry();
+      boolean grants =
+          !hearsLeader
+              && !voter.getInfo().isLeader()
+              && last.compareTo(TermIndex.valueOf(request.getCandidateLastEntry())) <= 0
+              && (request.getPreVote()
+                  || RatisInternals.castVote(voter, request.getCandidateTerm(), candidate));
+      return RequestVoteReplyProto.newBuilder()
+          .setServerReply(
+              RaftRpcReplyProto.newBuilder()
+                  .setReplyId(voter.getId().toByteString())
+                  .setSuccess(grants))
+          .setTerm(voter.getInfo().getCurrentTerm())
+          .setLastEntry(last.toProto())
+          .build();
+    }
+  }
+
+  private RequestVoteReplyProto askRatis(RequestVoteRequestProto request) throws IOException {
     RatisInternals.startVoting(voter);
     Runnable restoreTimer = RatisInternals.electionTimerAsItIs(voter);
     RequestVoteReplyProto reply = voter.getRaftServer().requestVote(request);
     if (request.getPreVote()) {
       restoreTimer.run();
     }
-    if (hearsLeader || !votesForNewcomer(request)) {
-      return reply;
-    }
-    return reply.toBuilder()
-        .setServerReply(reply.getServerReply().toBuilder().setSuccess(true))
-        .setTerm(voter.getInfo().getCurrentTerm())
-        .build();
+    return reply;
   }
 
-  /**
-   * Ratis refuses a candidate that it does not list, though the entry that adds it may be one that
-   * this member has missed. If nobody else can win, that entry would never arrive.
-   */
-  private boolean votesForNewcomer(RequestVoteRequestProto request) throws IOException {
-    RaftPeerId candidate = RaftPeerId.valueOf(request.getServerRequest().getRequestorId());
-    synchronized (voter) {
-      return voter.getRaftConf().getPeer(candidate) == null
-          && !voter.getInfo().isLeader()
-          && isBehind(TermIndex.valueOf(request.getCandidateLastEntry()))
-          && (request.getPreVote()
-              || RatisInternals.castVote(voter, request.getCandidateTerm(), candidate));
-    }
+  private boolean lists(RaftPeerId member) {
+    return voter.getRaftConf().getCurrentPeers().stream()
+        .anyMatch(peer -> peer.getId().equals(member));
   }
 
-  private boolean isBehind(TermIndex candidatesLast) {
-    TermIndex last = voter.getRaftLog().getLastEntryTermIndex();
+  private TermIndex lastEntry() {
     SnapshotInfo snapshot = voter.getStateMachine().getLatestSnapshot();
-    return (last == null || last.compareTo(candidatesLast) < 0)
-        && (snapshot == null || snapshot.getTermIndex().compareTo(candidatesLast) < 0);
+    return Stream.of(
+            voter.getRaftLog().getLastEntryTermIndex(),
+            snapshot == null ? null : snapshot.getTermIndex())
+        .filter(Objects::nonNull)
+        .max(TermIndex::compareTo)
+        .orElse(TermIndex.INITIAL_VALUE);
   }
 }

@@ -11,6 +11,7 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 import java.io.IOException;
 import java.lang.reflect.Method;
 import java.nio.file.Files;
+import java.time.Duration;
 import java.util.concurrent.FutureTask;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.server.RaftServer;
@@ -42,13 +43,53 @@ class ElectionTest {
   }
 
   @Test
-  void aStrangerWhoseLogIsNotAheadGetsNoVoteAndRaisesNoTerm() throws IOException {
+  void aStrangerWhoseLogIsBehindGetsNoVoteAndRaisesNoTerm() throws IOException {
     member.sendSnapshot(1, change(1, 9), FIRST);
     member.restart();
 
     assertThat(member.grants(member.vote("d", 2, WITH_D))).isFalse();
-    assertThat(member.grants(member.vote("d", 2, change(1, 9)))).isFalse();
+    assertThat(member.grants(member.vote("d", 2, change(1, 8)))).isFalse();
     assertThat(term()).isEqualTo(1);
+  }
+
+  @Test
+  void aCandidateWhoseRemovalWasNeverCommittedGetsAVote() throws IOException {
+    member.append(1, FIRST, 0, changing(FIRST, voters(1, 1, "a", "b")));
+    member.restart();
+
+    assertThat(member.grants(member.vote("c", 3, change(2, 1)))).isTrue();
+  }
+
+  @Test
+  void aMemberThatIsNotAmongItsOwnVotersVotesButNeverStands() throws IOException {
+    LogEntryProto leaving = changing(FIRST, voters(1, 1, "b", "c"));
+    member.append(1, FIRST, 0, leaving);
+    member.restart();
+
+    assertThat(member.grants(member.vote("c", 2, leaving))).isTrue();
+
+    // Ratis closes a member that stands without being listed.
+    eventually().during(Duration.ofMillis(1500)).until(() -> member.failure().isEmpty());
+  }
+
+  @Test
+  void aRefusedStrangerDoesNotEndAnElection() throws IOException {
+    member.restart();
+    eventually().until(member.letStand()::isDone);
+
+    assertThat(member.grants(member.vote("d", 2, WITH_D))).isFalse();
+
+    assertThat(member.division().getInfo().isCandidate()).isTrue();
+  }
+
+  @Test
+  void aClosedMemberStoresNoTerm() throws IOException {
+    member.division().close();
+
+    assertThatIOException().isThrownBy(() -> member.sendChunk(0, 7, change(7, 9), FIRST));
+    assertThatIOException().isThrownBy(() -> member.grants(member.vote("d", 7, WITH_D)));
+
+    assertThat(member.file("current/raft-meta")).content().contains("term=1");
   }
 
   @Test
@@ -111,6 +152,14 @@ class ElectionTest {
 
     assertThat(reply.get()).isTrue();
     assertThat(member.failure()).isEmpty();
+  }
+
+  private static LogEntryProto changing(LogEntryProto from, LogEntryProto to) {
+    return to.toBuilder()
+        .setConfigurationEntry(
+            to.getConfigurationEntry().toBuilder()
+                .addAllOldPeers(from.getConfigurationEntry().getPeersList()))
+        .build();
   }
 
   private long term() {
