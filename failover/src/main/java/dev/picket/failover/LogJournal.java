@@ -2,6 +2,7 @@ package dev.picket.failover;
 
 import dev.picket.election.SharedLog;
 import dev.picket.monitor.Configuration;
+import dev.picket.monitor.Peer;
 import dev.picket.monitor.Server;
 import dev.picket.monitor.Watch;
 import java.util.ArrayList;
@@ -16,7 +17,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One watch's record in the shared log. Names are not unique in a fleet, so watchers that know each
- * other from hellos gather on the record with the lowest key, and list themselves in it.
+ * other from hellos gather on the record with the lowest key, and list themselves in it. An
+ * operator can give a name to another group, and the two must then not share a record.
  */
 final class LogJournal implements Journal {
   private static final int MAX_CONFLICT_RETRIES = 8;
@@ -58,7 +60,29 @@ final class LogJournal implements Journal {
         }
       }
     }
-    return listed;
+    return listed == null || mayStayIn(listed.record()) ? listed : null;
+  }
+
+  private boolean mayStayIn(MasterRecord record) {
+    return sharesServerWith(record)
+        || record.watchers().stream().anyMatch(id -> watch.peer(id) != null);
+  }
+
+  /** Peers may know the servers by other addresses. One that has left the group falls silent. */
+  private boolean mayJoin(Records.Entry entry) {
+    for (String id : entry.record().watchers()) {
+      Peer peer = watch.peer(id);
+      if (peer != null
+          && (sharesServerWith(entry.record()) || peer.saidHelloSince(entry.seenAt() + 1))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private boolean sharesServerWith(MasterRecord record) {
+    return watch.isMaster(record.master())
+        || record.servers().stream().anyMatch(server -> watch.server(server) != null);
   }
 
   /** Sets the source of the promotions that each step carries along, until they are filed. */
@@ -103,7 +127,9 @@ final class LogJournal implements Journal {
     if (record.configEpoch() <= Math.max(ownEpoch, monitoredAtEpoch)) {
       return false;
     }
-    return ownEpoch > 0 || record.servers().stream().anyMatch(watch::isMaster);
+    return ownEpoch > 0
+        ? sharesServerWith(record)
+        : record.servers().stream().anyMatch(watch::isMaster);
   }
 
   @Override
@@ -162,9 +188,10 @@ final class LogJournal implements Journal {
     Records.Entry wanted = null;
     for (Records.Entry entry : records.named(watch.name())) {
       List<String> watchers = entry.record().watchers();
-      if (wanted == null && (watchers.contains(myId()) || hasPeerAmong(watchers))) {
+      boolean isListed = watchers.contains(myId());
+      if (wanted == null && (isListed ? mayStayIn(entry.record()) : mayJoin(entry))) {
         wanted = entry;
-      } else if (watchers.contains(myId())) {
+      } else if (isListed) {
         List<String> others = watchers.stream().filter(id -> !id.equals(myId())).toList();
         write(entry, entry.record().withWatchers(others), onDone);
         return;
@@ -184,10 +211,6 @@ final class LogJournal implements Journal {
 
   private String myId() {
     return watch.context().myId();
-  }
-
-  private boolean hasPeerAmong(List<String> ids) {
-    return ids.stream().anyMatch(id -> watch.peer(id) != null);
   }
 
   private MasterRecord signedIn(MasterRecord record) {

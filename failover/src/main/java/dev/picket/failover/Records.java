@@ -27,7 +27,7 @@ final class Records {
   /** After this long without a leader, a stock vote suffices where rule and fleet allow it. */
   static final long LEADERLESS_PATIENCE_MILLIS = 5_000;
 
-  record Entry(String key, SharedLog.Versioned stored, MasterRecord record) {}
+  record Entry(String key, SharedLog.Versioned stored, MasterRecord record, long seenAt) {}
 
   private final Context context;
   private final SharedLog log;
@@ -96,7 +96,7 @@ final class Records {
       }
       return before == null ? null : before.record().name();
     }
-    Entry entry = new Entry(key, stored, record);
+    Entry entry = new Entry(key, stored, record, context.now());
     byKey.put(key, entry);
     byName.computeIfAbsent(record.name(), name -> new TreeMap<>()).put(key, entry);
     return record.name();
@@ -114,7 +114,7 @@ final class Records {
   }
 
   static Entry fresh(String id, MasterRecord record) {
-    return new Entry(KEY_PREFIX + id, new SharedLog.Versioned(SharedLog.ABSENT, ""), record);
+    return new Entry(KEY_PREFIX + id, new SharedLog.Versioned(SharedLog.ABSENT, ""), record, 0);
   }
 
   /** Replaces the entry, or deletes it if no watcher is left. */

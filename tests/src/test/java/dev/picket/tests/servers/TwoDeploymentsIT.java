@@ -15,6 +15,8 @@ import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Two deployments call their master mymaster, and one is given addresses that the other had. */
 class TwoDeploymentsIT {
@@ -65,6 +67,35 @@ class TwoDeploymentsIT {
     assertThat(moves.info()).containsEntry("raft_members", "1");
     Untouched.assertNeverReconfigured(reused);
     assertThat(reused.call("GET", "whose")).isEqualTo("young");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aNameThatOneSentinelGivesToAnotherGroupDoesNotJoinTheTwo(boolean afterAPause) {
+    Group old = fleet.group("mymaster", 1).start();
+    Group young = fleet.group("mymaster", 1).start();
+    young.master().call("SET", "whose", "young");
+    List<Sentinel> sentinels = fleet.watch(old, 2, PICKET, PICKET, PICKET);
+    Sentinel moves = sentinels.get(2);
+
+    moves.remove(old);
+    if (afterAPause) {
+      // It strikes itself off the log's record within a second.
+      old.assertNoPromotionFor(Duration.ofMillis(1500));
+    }
+    moves.monitor(young, 1);
+    Wait.eventually(() -> moves.call("SENTINEL", "FAILOVER", "mymaster"));
+    Wait.until("it has switched", () -> moves.masterOf(young).equals(young.replica(0)));
+    for (Server next : List.of(old.replica(0), old.master())) {
+      Wait.eventually(() -> sentinels.get(0).call("SENTINEL", "FAILOVER", "mymaster"));
+      Wait.until("they have switched", () -> sentinels.get(1).masterOf(old).equals(next));
+    }
+
+    Wait.throughout(
+        Duration.ofSeconds(2),
+        () -> assertThat(moves.masterAddress("mymaster")).isEqualTo(young.replica(0).address()));
+    assertThat(young.replica(0).call("GET", "whose")).isEqualTo("young");
+    assertThat(moves.log()).doesNotContain("Leaving the failover");
   }
 
   private static List<Integer> peerPorts(Sentinel sentinel, Group group) {
