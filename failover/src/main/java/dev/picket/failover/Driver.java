@@ -84,6 +84,13 @@ final class Driver {
     }
   }
 
+  /** Leaves the servers in working order, as far as that can be done without waiting. */
+  void abandon() {
+    if (turn != null) {
+      turn.abandon();
+    }
+  }
+
   /** Drops the work in hand without a word, leaving it in the journal. */
   void stop() {
     if (bid != null) {

@@ -360,6 +360,12 @@ final class Steward implements Rush.Entrant {
     return driver.status();
   }
 
+  /** Stops for good, and there may be no other watcher to finish what is in hand. */
+  void resign() {
+    driver.abandon();
+    stop();
+  }
+
   void stop() {
     stopped = true;
     rush.forget(this);

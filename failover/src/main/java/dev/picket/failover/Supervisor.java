@@ -110,7 +110,7 @@ public final class Supervisor {
   /** {@code SENTINEL REMOVE}. The caller saves. */
   public void remove(Watch watch) {
     watch.emit(EventType.UNMONITOR, watch.master().descriptor());
-    steward(watch).stop();
+    steward(watch).resign();
     stewards.remove(watch.name());
     monitor.unwatch(watch);
   }
@@ -123,15 +123,19 @@ public final class Supervisor {
         watch(
             new SavedMaster(
                 kept.name(),
-                watch.latest().master(),
+                watch.master().address(),
                 kept.settings(),
-                kept.configEpoch(),
+                watch.configEpoch(),
                 kept.leaderEpoch(),
                 kept.monitoredAtEpoch(),
                 List.of(),
                 Map.of(),
                 watch.leads().memoryAfterReset()));
     fresh.emit(EventType.RESET_MASTER, fresh.master().descriptor());
+    if (watch.isSwitching()) {
+      // Clients have yet to hear of the master that was being saved.
+      fresh.adopt(watch.latest(), null);
+    }
   }
 
   private Watch watch(SavedMaster saved) {

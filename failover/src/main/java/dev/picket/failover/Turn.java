@@ -50,6 +50,8 @@ final class Turn {
   private long reportedAt;
   private boolean committing;
   private boolean paused;
+  private boolean promoting;
+  private boolean repointing;
   private boolean leftToCorrections;
 
   /** Once the announcement is proposed it may be committed, so nothing may be undone. */
@@ -111,7 +113,7 @@ final class Turn {
       leftToCorrections = true;
       complete(links.replicas().stream().map(DriverLink::address).toList());
     } else if (attempt.isAnnounced()) {
-      new Repointing(this).run();
+      repoint();
     } else if (millisLeft() <= 0) {
       abort(EventType.ABORT_REPLICA_TIMEOUT, "it took longer than failover-timeout");
     } else if (attempt.kind() == Attempt.Kind.SWITCHOVER && !survey.masterIsFrozen()) {
@@ -166,6 +168,7 @@ final class Turn {
 
   /** Promotes the chosen replica, and announces it once the server has confirmed. */
   void promote(DriverLink target) {
+    promoting = true;
     replicaFlags.put(target.address(), "promoted");
     target.promote();
     target.read();
@@ -214,8 +217,13 @@ final class Turn {
           replicaFlags.clear();
           watch.adopt(next, null);
           watch.greet();
-          new Repointing(this).run();
+          repoint();
         });
+  }
+
+  private void repoint() {
+    repointing = true;
+    new Repointing(this).run();
   }
 
   /** Ends a failover that was announced. The given servers still need correcting. */
@@ -255,6 +263,24 @@ final class Turn {
       log("Leaving the failover of '" + watch.name() + "' unfinished: " + reason);
       end(Ending.BROKEN_OFF);
     }
+  }
+
+  /** Sends the commands that cannot be left to a successor, since none may come. */
+  void abandon() {
+    Address target = attempt.target();
+    String outcome;
+    if (repointing && target != null) {
+      links.all().stream()
+          .filter(link -> link.isOpen() && !link.equals(links.to(target)))
+          .forEach(link -> link.follow(target));
+      outcome = "the other servers were told to follow " + target;
+    } else if (promoting || pastReturn) {
+      outcome = "unless another sentinel finishes it, make the other servers follow " + target;
+    } else {
+      Rollback.run(attempt, survey, paused);
+      outcome = "it was undone";
+    }
+    log("'" + watch.name() + "' was removed during its failover: " + outcome);
   }
 
   /** Keeps waits, peers and the turn itself in step with what is seen. */
