@@ -28,6 +28,18 @@ class HealingScenarioTest extends Scenario {
   }
 
   @Test
+  void aSentinelThatIsLeftAloneWithTheMasterForgetsNoReplicaAndKeepsItsFence() {
+    build(1, 3, 0, settings -> settings.fenceWhenIsolated = true);
+    fleet.pickets.forEach(node -> node.forgetAfterMillis = 5_000);
+    fleet.start();
+    List.of(second, third, fleet.pickets.get(1), fleet.pickets.get(2)).forEach(Host::crash);
+    world.run(20_000);
+    assertThat(fleet.events("+fence")).as(world::trace).hasSize(1);
+    assertThat(fleet.events("-fence")).isEmpty();
+    assertThat(fleet.pickets.get(0).watch().replicas()).hasSize(2);
+  }
+
+  @Test
   void aForgottenMasterThatComesBackFromAPartitionIsStillDemoted() {
     build(1, 3, 0, settings -> {});
     fleet.pickets.forEach(node -> node.forgetAfterMillis = 5_000);

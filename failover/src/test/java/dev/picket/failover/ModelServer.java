@@ -5,7 +5,9 @@ import dev.picket.resp.link.Dialer;
 import dev.picket.resp.link.Link;
 import dev.picket.resp.link.Reply;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
 
@@ -64,7 +66,7 @@ final class ModelServer extends Host {
   private long heardAt;
   private long pausedUntil;
   private final List<Runnable> blocked = new ArrayList<>();
-  private long acknowledgedAt;
+  private final Map<ModelServer, Long> acknowledgedAt = new HashMap<>();
 
   ModelServer(World world, Invariants invariants, Address upstream) {
     super(world, "server", 6379);
@@ -183,7 +185,7 @@ final class ModelServer extends Host {
     int ofLife = life();
     feed.transmit(
         () -> {
-          acknowledgedAt = world.now();
+          master.acknowledgedAt.put(this, world.now());
           invariants.confirmed(master, this, ofLife, held);
         });
   }
@@ -253,7 +255,7 @@ final class ModelServer extends Host {
     }
     linkUp = true;
 
-    acknowledgedAt = world.now();
+    master.acknowledgedAt.put(this, world.now());
     invariants.synchronised(master);
     receive(state);
   }
@@ -428,7 +430,7 @@ final class ModelServer extends Host {
     for (Wire.End end : ends) {
       if (end.replica) {
         ModelServer replica = (ModelServer) end.other.host;
-        long lag = (world.now() - replica.acknowledgedAt) / 1000;
+        long lag = (world.now() - acknowledgedAt.getOrDefault(replica, 0L)) / 1000;
         field(
             text,
             "slave" + index++,

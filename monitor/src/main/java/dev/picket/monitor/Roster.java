@@ -60,7 +60,7 @@ final class Roster {
     replicas.forEach(Roster::judge);
     long now = watch.monitor().awake().now();
     // After an outage the master may be the first to return, so only time beside it counts.
-    masterWellSince = watch.isInTrouble() ? now : masterWellSince;
+    masterWellSince = watch.isInTrouble() || isCutOff() ? now : masterWellSince;
     for (Server replica : List.copyOf(replicas)) {
       long missedMillis = Math.min(replica.downMillis(), now - masterWellSince);
       if (watch.context().settings().isLongDead(missedMillis)
@@ -71,6 +71,15 @@ final class Roster {
         drop(replica);
       }
     }
+  }
+
+  /** The replicas may be with the majority, and a fence holds only while they are missed. */
+  private boolean isCutOff() {
+    int inTouch = 1;
+    for (Peer peer : watch.peers()) {
+      inTouch += peer.isDown() ? 0 : 1;
+    }
+    return inTouch < watch.majority();
   }
 
   /** A stranger is flagged down, so that no client reads from it. It answers PING before INFO. */
