@@ -114,8 +114,10 @@ final class Desk {
     if (incident.kind().isSwitch() && entry.told() != Stage.NOTHING) {
       return true;
     }
+    // Without a leader, the entry of an incident that is over stays unfinished.
+    Duty duty = duties.get(incident.subject());
     return !entry.isFinished()
-        && (duties.containsKey(incident.subject())
+        && ((duty != null && duty.told != Stage.RESOLVED)
             || (!entry.sender().equals(myId.get()) && !witness.isGone(entry.sender())));
   }
 

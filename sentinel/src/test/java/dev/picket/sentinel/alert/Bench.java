@@ -32,6 +32,7 @@ final class Bench implements Loop, SharedLog {
 
   final List<Long> attempts = new ArrayList<>();
   final List<String> logged = new ArrayList<>();
+  boolean commitsNothing;
   final Member a;
   final Member b;
   final Member c;
@@ -103,6 +104,10 @@ final class Bench implements Loop, SharedLog {
     after(
         5,
         () -> {
+          if (commitsNothing) {
+            onOutcome.accept(new Outcome.Unknown("no majority"));
+            return;
+          }
           if (records.getOrDefault(key, new Versioned(ABSENT, "")).version() != expected) {
             onOutcome.accept(new Outcome.Conflict());
             return;
@@ -143,6 +148,10 @@ final class Bench implements Loop, SharedLog {
       Alert alert =
           Alert.of(kind, Alert.Severity.WARNING, "m", subject, subject, "", now).withId(subject);
       seen.put(subject, new Incident(kind, subject, now, () -> alert));
+    }
+
+    boolean covers(String subject) {
+      return desk.covers(seen.get(subject));
     }
 
     private void review() {

@@ -81,6 +81,22 @@ class DeskTest {
   }
 
   @Test
+  void aResolutionThatCannotBeCommittedDoesNotCoverTheNextOutage() throws Exception {
+    Bench bench = new Bench("");
+    bench.begin(Kind.MASTER_DOWN, "x");
+    bench.pass(SECOND);
+    bench.commitsNothing = true;
+    assertThat(bench.a.covers("x")).isTrue();
+    bench.end("x");
+    bench.pass(SECOND);
+    assertThat(bench.received).containsExactly("a x firing", "a x resolved");
+
+    bench.a.see(Kind.MASTER_DOWN, "x");
+
+    assertThat(bench.a.covers("x")).isFalse();
+  }
+
+  @Test
   void aFailoverHeardOfLateIsNotToldAgain() throws Exception {
     Bench bench = new Bench("");
     bench.a.see(Kind.FAILOVER, "x");
