@@ -14,10 +14,17 @@ import org.apache.ratis.statemachine.StateMachine;
  */
 final class SegmentNames implements StateMachine.DataApi {
   private final File folder;
-  private String[] synced = {};
+  private volatile String[] synced = {};
 
   SegmentNames(RaftStorage storage) {
     folder = storage.getStorageDir().getCurrentDir();
+  }
+
+  /** A segment that is deleted may be begun again under the same name. */
+  @Override
+  public CompletableFuture<Void> truncate(long index) {
+    synced = new String[0];
+    return CompletableFuture.allOf();
   }
 
   /** Ratis's one log writer calls this before any entries count as stored. */

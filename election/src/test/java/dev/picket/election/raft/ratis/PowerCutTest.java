@@ -72,6 +72,15 @@ class PowerCutTest {
   }
 
   @Test
+  void soDoesThatOfASegmentWhichReplacesADeposedLeaders() throws IOException {
+    follower.append(2, FIRST, 0, change(2, 1));
+
+    List<String> synced = syncedDuring(() -> follower.append(3, FIRST, 0, change(3, 1)));
+
+    assertThat(synced).endsWith(FOLDER, "log_inprogress_1");
+  }
+
+  @Test
   void anEntryOfTheSameTermCostsOneSync() throws IOException {
     assertThat(syncedDuring(() -> follower.append(1, FIRST, 0, change(1, 1))))
         .containsExactly("log_inprogress_0");
