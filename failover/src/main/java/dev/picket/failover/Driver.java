@@ -8,6 +8,7 @@ import dev.picket.resp.link.Address;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -84,11 +85,9 @@ final class Driver {
     }
   }
 
-  /** Leaves the servers in working order, as far as that can be done without waiting. */
-  void abandon() {
-    if (turn != null) {
-      turn.abandon();
-    }
+  /** Leaves the servers in working order, if that can be done without waiting, and says how. */
+  Optional<String> abandon() {
+    return turn == null ? Optional.empty() : turn.abandon();
   }
 
   /** Drops the work in hand without a word, leaving it in the journal. */

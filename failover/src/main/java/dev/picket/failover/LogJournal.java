@@ -6,8 +6,10 @@ import dev.picket.monitor.Peer;
 import dev.picket.monitor.Server;
 import dev.picket.monitor.Watch;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -28,10 +30,15 @@ final class LogJournal implements Journal {
   /** A hello often outruns the log entry that says the same. */
   private static final long CATCH_UP_MILLIS = 500;
 
+  /** After a restart or a reset, the time to find the servers and the peers again. */
+  private static final long DISCOVERY_MILLIS = 10_000;
+
   private final Watch watch;
   private final Records records;
   private final RandomGenerator random;
   private final long monitoredAtEpoch;
+  private final long begunAt;
+  private final Set<String> disowned = new HashSet<>();
   private Supplier<List<FailoverEntry>> unfiled = List::of;
   private long nextChoreAt;
   private Records.@Nullable Entry listed;
@@ -46,6 +53,7 @@ final class LogJournal implements Journal {
     this.records = records;
     this.random = random;
     this.monitoredAtEpoch = monitoredAtEpoch;
+    this.begunAt = watch.context().now();
   }
 
   /** The record that lists this sentinel. Each review asks many times, so the answer is kept. */
@@ -60,12 +68,25 @@ final class LogJournal implements Journal {
         }
       }
     }
-    return listed == null || mayStayIn(listed.record()) ? listed : null;
+    return listed == null || mayStayIn(listed) ? listed : null;
   }
 
-  private boolean mayStayIn(MasterRecord record) {
-    return sharesServerWith(record)
-        || record.watchers().stream().anyMatch(id -> watch.peer(id) != null);
+  /** The watch is new by {@code SENTINEL MONITOR}: where it is listed, that was another watch. */
+  void disownListings() {
+    for (Records.Entry entry : records.named(watch.name())) {
+      if (entry.record().watchers().contains(myId())) {
+        disowned.add(entry.key());
+      }
+    }
+  }
+
+  private boolean mayStayIn(Records.Entry entry) {
+    if (sharesServerWith(entry.record())) {
+      return true;
+    }
+    return !disowned.contains(entry.key())
+        && (watch.context().now() - begunAt < DISCOVERY_MILLIS
+            || entry.record().watchers().stream().anyMatch(id -> watch.peer(id) != null));
   }
 
   /** Peers may know the servers by other addresses. One that has left the group falls silent. */
@@ -189,7 +210,7 @@ final class LogJournal implements Journal {
     for (Records.Entry entry : records.named(watch.name())) {
       List<String> watchers = entry.record().watchers();
       boolean isListed = watchers.contains(myId());
-      if (wanted == null && (isListed ? mayStayIn(entry.record()) : mayJoin(entry))) {
+      if (wanted == null && (isListed ? mayStayIn(entry) : mayJoin(entry))) {
         wanted = entry;
       } else if (isListed) {
         List<String> others = watchers.stream().filter(id -> !id.equals(myId())).toList();
@@ -202,6 +223,7 @@ final class LogJournal implements Journal {
       wanted = Records.fresh(id, withOwnServers(MasterRecord.of(watch.name(), watch.latest())));
     }
     if (own == null) {
+      disowned.remove(wanted.key());
       write(wanted, signedIn(wanted.record()), onDone);
     } else if (own.record().configEpoch() < watch.configEpoch()
         && watch.context().now() - watch.masterSince() > CATCH_UP_MILLIS) {

@@ -360,9 +360,22 @@ final class Steward implements Rush.Entrant {
     return driver.status();
   }
 
+  void monitoredAfresh() {
+    log.disownListings();
+  }
+
   /** Stops for good, and there may be no other watcher to finish what is in hand. */
   void resign() {
-    driver.abandon();
+    Attempt attempt = unfinished().attempt();
+    if (attempt != null && attempt.driver().equals(watch.context().myId())) {
+      String outcome =
+          driver.abandon().orElse("unless another sentinel finishes it, check the servers' roles");
+      watch
+          .context()
+          .log()
+          .write(
+              Level.WARNING, "'" + watch.name() + "' was removed during its failover: " + outcome);
+    }
     stop();
   }
 

@@ -94,6 +94,7 @@ public final class Supervisor {
       epoch = Math.max(epoch, entry.record().lastEpoch());
     }
     Watch watch = watch(new SavedMaster(name, address, settings, 0, 0, epoch, List.of(), Map.of()));
+    steward(watch).monitoredAfresh();
     emitMonitor(watch);
     return watch;
   }

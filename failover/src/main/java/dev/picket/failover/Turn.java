@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -266,21 +267,20 @@ final class Turn {
   }
 
   /** Sends the commands that cannot be left to a successor, since none may come. */
-  void abandon() {
-    Address target = attempt.target();
-    String outcome;
-    if (repointing && target != null) {
-      links.all().stream()
-          .filter(link -> link.isOpen() && !link.equals(links.to(target)))
-          .forEach(link -> link.follow(target));
-      outcome = "the other servers were told to follow " + target;
-    } else if (promoting || pastReturn) {
-      outcome = "unless another sentinel finishes it, make the other servers follow " + target;
-    } else {
+  Optional<String> abandon() {
+    if (!promoting && !pastReturn) {
       Rollback.run(attempt, survey, paused);
-      outcome = "it was undone";
+      return Optional.of("it was undone");
     }
-    log("'" + watch.name() + "' was removed during its failover: " + outcome);
+    DriverLink target = links.to(attempt.target());
+    // A new master whose connection is gone may be back without its data.
+    if (!repointing || target == null || !target.isOpen()) {
+      return Optional.empty();
+    }
+    links.all().stream()
+        .filter(link -> link.isOpen() && !link.equals(target))
+        .forEach(link -> link.follow(target.address()));
+    return Optional.of("the other servers were told to follow " + target.address());
   }
 
   /** Keeps waits, peers and the turn itself in step with what is seen. */
