@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.picket.resp.link.Address;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -164,7 +165,7 @@ class MembershipTest {
     sees(at(OLDER, "c1", "", NO_LEADER));
     Attendance attendance = new Attendance();
 
-    for (String next : "b1 c1 b1 c1".split(" ")) {
+    for (String next : List.of("b1", "c1", "b1", "c1")) {
       assertThat(attendance.observe(self, 0, peers, 0).nextStep())
           .contains(new Step.Add(member(next)));
       attendance.attemptToAdd(member(next));

@@ -16,6 +16,7 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto.AppendResult;
@@ -75,7 +76,7 @@ class SnapshotSendingTest {
         chunk -> {
           chunks.add(chunk);
           while (leader.position(0).term() < SUCCESSORS_TERM) {
-            Thread.yield();
+            LockSupport.parkNanos(1_000_000);
           }
           // As if the step-down's interrupt had come just after the next chunk was read.
           Thread.interrupted();
