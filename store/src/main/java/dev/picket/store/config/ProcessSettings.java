@@ -94,11 +94,11 @@ public final class ProcessSettings {
     return SHUTDOWN_WORDS.stream().skip(1).filter(given::contains).toList();
   }
 
-  /** The folder of the data. It is absolute once the config is read. */
   public void onNewDir(Runnable listener) {
     dir.onCommit(listener);
   }
 
+  /** The folder of the data. It is absolute once the config is read. */
   public Path dir() {
     return Path.of(dir.get());
   }
