@@ -75,11 +75,7 @@ final class Roster {
 
   /** The replicas may be with the majority, and a fence holds only while they are missed. */
   private boolean isCutOff() {
-    int inTouch = 1;
-    for (Peer peer : watch.peers()) {
-      inTouch += peer.isDown() ? 0 : 1;
-    }
-    return inTouch < watch.majority();
+    return watch.watchersUp() < watch.majority();
   }
 
   /** A stranger is flagged down, so that no client reads from it. It answers PING before INFO. */

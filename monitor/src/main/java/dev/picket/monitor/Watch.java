@@ -348,6 +348,15 @@ public final class Watch {
     return (peersById.size() + 1) / 2 + 1;
   }
 
+  /** The watchers that are not down, this one included. */
+  public int watchersUp() {
+    int up = 1;
+    for (Peer peer : peers()) {
+      up += peer.isDown() ? 0 : 1;
+    }
+    return up;
+  }
+
   /** Whether it is ODOWN. */
   public boolean isAgreedDown() {
     return verdict.isAgreed();

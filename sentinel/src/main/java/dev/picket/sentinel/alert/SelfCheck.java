@@ -62,7 +62,7 @@ final class SelfCheck {
 
   /** Among Redis Sentinels, a Picket leads a Raft group of one whatever happens to them. */
   static boolean isOutnumbered(Watch watch) {
-    return 1 + watch.peers().stream().filter(peer -> !peer.isDown()).count() < watch.majority();
+    return watch.watchersUp() < watch.majority();
   }
 
   boolean hasMajority() {

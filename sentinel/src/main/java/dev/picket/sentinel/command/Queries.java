@@ -52,7 +52,7 @@ final class Queries {
   }
 
   void checkQuorum(Call call, Watch watch) {
-    long usable = 1 + watch.peers().stream().filter(peer -> !peer.isDown()).count();
+    int usable = watch.watchersUp();
     List<String> problems = new ArrayList<>();
     if (usable < watch.settings().quorum) {
       problems.add("Not enough available Sentinels to reach the specified quorum for this master");
