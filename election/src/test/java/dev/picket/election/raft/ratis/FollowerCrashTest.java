@@ -130,7 +130,7 @@ class FollowerCrashTest {
 
     assertThatIOException().isThrownBy(() -> follower.append(2, FIRST, 0, change(2, 1)));
 
-    assertThat(follower.failure()).isPresent();
+    assertThat(follower.failure().orElseThrow()).contains("raft-meta.tmp");
     follower.restart();
     follower.append(2, FIRST, 0, change(2, 1));
   }
