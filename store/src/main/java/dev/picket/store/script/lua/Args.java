@@ -104,7 +104,7 @@ final class Args {
   /** A new table, accounted for. */
   LuaTable newTable() {
     supervisor.reserve(Census.OBJECT_BYTES);
-    return new LuaTable();
+    return new Table();
   }
 
   void put(LuaTable table, LuaValue key, LuaValue value) {

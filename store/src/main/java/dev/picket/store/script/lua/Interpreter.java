@@ -146,7 +146,7 @@ public final class Interpreter {
   }
 
   private LuaTable list(List<byte[]> words) {
-    LuaTable table = new LuaTable(words.size(), 0);
+    LuaTable table = new Table(words.size(), 0);
     for (int i = 0; i < words.size(); i++) {
       supervisor.charge((long) Census.ENTRY_BYTES + words.get(i).length);
       table.rawset(i + 1, LuaString.valueUsing(words.get(i)));

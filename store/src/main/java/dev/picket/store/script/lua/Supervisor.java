@@ -99,9 +99,12 @@ final class Supervisor extends DebugLib {
     step(1);
     int instruction = frame.instruction();
     switch (Lua.GET_OPCODE(instruction)) {
-      case Lua.OP_NEWTABLE ->
-          charge(
-              Census.OBJECT_BYTES + 8L * (Lua.GETARG_B(instruction) + Lua.GETARG_C(instruction)));
+      case Lua.OP_NEWTABLE -> {
+        int items = Lua.GETARG_B(instruction);
+        int fields = Lua.GETARG_C(instruction);
+        charge(Census.OBJECT_BYTES + 8L * (items + fields));
+        supplyResult(instruction, new Table(items, fields));
+      }
       case Lua.OP_SETTABLE, Lua.OP_SETTABUP -> {
         checkEntry(
             frame.operand(Lua.GETARG_B(instruction)), frame.operand(Lua.GETARG_C(instruction)));
@@ -154,6 +157,13 @@ final class Supervisor extends DebugLib {
         && (left.strcmp(right) < 0) != (Values.compare(left, right) < 0)) {
       patch(instruction ^ (1 << Lua.POS_A));
     }
+  }
+
+  /** Stores the instruction's result, and leaves LuaJ only to move that onto itself. */
+  private void supplyResult(int instruction, LuaValue result) {
+    int target = Lua.GETARG_A(instruction);
+    frame.registers[target] = result;
+    patch(Lua.OP_MOVE | (target << Lua.POS_A) | (target << Lua.POS_B));
   }
 
   /** Replaces the instruction that LuaJ is about to fetch, for this once. */

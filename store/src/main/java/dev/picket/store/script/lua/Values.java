@@ -75,7 +75,7 @@ final class Values {
   }
 
   static LuaTable wrap(String field, LuaValue value) {
-    LuaTable table = new LuaTable();
+    LuaTable table = new Table();
     table.rawset(field, value);
     return table;
   }
