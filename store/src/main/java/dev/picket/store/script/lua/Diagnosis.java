@@ -24,7 +24,7 @@ final class Diagnosis {
       case Lua.OP_GETTABUP -> badUpvalue(frame, b, "loop in gettable");
       case Lua.OP_SETTABUP -> badUpvalue(frame, a, badKey(frame.operand(b)));
       case Lua.OP_ADD, Lua.OP_SUB, Lua.OP_MUL, Lua.OP_DIV, Lua.OP_MOD, Lua.OP_POW ->
-          attempt("perform arithmetic on", frame, frame.operand(b).isnumber() ? c : b);
+          attempt("perform arithmetic on", frame, isNumeric(frame.operand(b)) ? c : b);
       case Lua.OP_UNM -> attempt("perform arithmetic on", frame, b);
       case Lua.OP_LEN -> attempt("get length of", frame, b);
       case Lua.OP_CONCAT -> attempt("concatenate", frame, unjoinable(frame, b, c));
@@ -32,12 +32,16 @@ final class Diagnosis {
       case Lua.OP_CALL, Lua.OP_TAILCALL, Lua.OP_TFORCALL -> attempt("call", frame, a);
       case Lua.OP_FORPREP ->
           "'for' "
-              + (!frame.operand(a).isnumber()
+              + (!isNumeric(frame.operand(a))
                   ? "initial value"
-                  : !frame.operand(a + 1).isnumber() ? "limit" : "step")
+                  : !isNumeric(frame.operand(a + 1)) ? "limit" : "step")
               + " must be a number";
       default -> "invalid operation";
     };
+  }
+
+  private static boolean isNumeric(LuaValue value) {
+    return !Values.toNumber(value).isnil();
   }
 
   static String comparison(LuaValue left, LuaValue right) {

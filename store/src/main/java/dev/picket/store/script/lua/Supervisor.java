@@ -24,6 +24,7 @@ final class Supervisor extends DebugLib {
   private static final int MAX_DEPTH = 2000;
   private static final int STEPS_PER_POLL = 256;
   private static final int BYTES_PER_STEP = 256;
+  private static final int LONG_DIGITS = 18;
 
   final Coroutines coroutines = new Coroutines(this);
   private final long limitBytes;
@@ -115,6 +116,10 @@ final class Supervisor extends DebugLib {
       case Lua.OP_CLOSURE ->
           charge(Census.closureBytes(frame.prototype().p[Lua.GETARG_Bx(instruction)]));
       case Lua.OP_CONCAT -> prepareConcatenation(instruction);
+      case Lua.OP_ADD, Lua.OP_SUB, Lua.OP_MUL, Lua.OP_DIV, Lua.OP_MOD, Lua.OP_POW ->
+          prepareArithmetic(instruction, Lua.GETARG_C(instruction));
+      case Lua.OP_UNM -> prepareArithmetic(instruction, Lua.GETARG_B(instruction));
+      case Lua.OP_FORPREP -> prepareLoop(Lua.GETARG_A(instruction));
       case Lua.OP_LT, Lua.OP_LE -> prepareComparison(instruction);
       case Lua.OP_TAILCALL -> {
         // A built-in function needs its caller's frame, for the position of its errors.
@@ -148,6 +153,58 @@ final class Supervisor extends DebugLib {
     }
     requireStringSize(bytes);
     charge(bytes);
+  }
+
+  private void prepareArithmetic(int instruction, int lastOperand) {
+    LuaValue left = frame.operand(Lua.GETARG_B(instruction));
+    LuaValue right = frame.operand(lastOperand);
+    // A table may have a metamethod, which gets the string as it is.
+    if ((mayBeMisread(left) || mayBeMisread(right)) && !left.istable() && !right.istable()) {
+      supplyResult(instruction, calculate(instruction, number(left), number(right)));
+    }
+  }
+
+  private static LuaValue calculate(int instruction, LuaValue left, LuaValue right) {
+    return switch (Lua.GET_OPCODE(instruction)) {
+      case Lua.OP_ADD -> left.add(right);
+      case Lua.OP_SUB -> left.sub(right);
+      case Lua.OP_MUL -> left.mul(right);
+      case Lua.OP_DIV -> left.div(right);
+      case Lua.OP_MOD -> left.mod(right);
+      case Lua.OP_POW -> left.pow(right);
+      default -> left.neg();
+    };
+  }
+
+  /** The start, the limit and the step are copies. */
+  private void prepareLoop(int first) {
+    for (int i = first; i < first + 3; i++) {
+      if (mayBeMisread(frame.registers[i])) {
+        frame.registers[i] = number(frame.registers[i]);
+      }
+    }
+  }
+
+  /** LuaJ refuses "inf", takes "-" for 0 and lets long numbers wrap round. Short ones it knows. */
+  private static boolean mayBeMisread(LuaValue value) {
+    if (!(value instanceof LuaString string)) {
+      return false;
+    }
+    for (int i = 0; i < string.m_length; i++) {
+      int c = string.luaByte(i);
+      if (i == LONG_DIGITS || ((c < '0' || c > '9') && c != '.')) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private LuaValue number(LuaValue operand) {
+    LuaValue number = Values.toNumber(operand);
+    if (number.isnil()) {
+      throw fail(Diagnosis.of(frame));
+    }
+    return number;
   }
 
   /** LuaJ takes bytes as signed. Where that gives the wrong order, the test is turned round. */
