@@ -45,6 +45,12 @@ final class KeyPattern {
 
   /** Null if there is no such string or field. */
   byte @Nullable [] lookUp(Database database, byte[] element) {
+    Object string = find(database, element);
+    return string == null ? null : GrowingString.bytesOf(string);
+  }
+
+  /** The same as a string value, which is not copied. */
+  @Nullable Object find(Database database, byte[] element) {
     if (!hasStar()) {
       return text.length == 1 && text[0] == '#' ? element : null;
     }
@@ -55,8 +61,6 @@ final class KeyPattern {
     if (field != null) {
       return value instanceof HashValue hash ? hash.get(field) : null;
     }
-    return value != null && Value.typeOf(value).equals("string")
-        ? GrowingString.bytesOf(value)
-        : null;
+    return value != null && Value.typeOf(value).equals("string") ? value : null;
   }
 }

@@ -20,6 +20,7 @@ import dev.picket.store.engine.Action;
 import dev.picket.store.engine.KeyEvent;
 import dev.picket.store.engine.Request;
 import dev.picket.store.keyspace.Database;
+import dev.picket.store.keyspace.GrowingString;
 import dev.picket.store.list.ListValue;
 import dev.picket.store.set.SetValue;
 import dev.picket.store.zset.ZSetValue;
@@ -46,9 +47,16 @@ public final class SortCommands {
     final byte[] element;
     double number;
     byte @Nullable [] text;
+    int textLength;
 
     Item(byte[] element) {
       this.element = element;
+    }
+
+    static int compareTexts(Item a, Item b) {
+      return a.text == null || b.text == null
+          ? Boolean.compare(a.text != null, b.text != null)
+          : Arrays.compareUnsigned(a.text, 0, a.textLength, b.text, 0, b.textLength);
     }
   }
 
@@ -167,12 +175,14 @@ public final class SortCommands {
     List<Item> items = new ArrayList<>();
     forEach(value, element -> items.add(new Item(element)));
     for (Item item : items) {
-      byte[] key = options.by == null ? item.element : options.by.lookUp(database, item.element);
-      if (options.alphabetic) {
-        item.text = key;
+      Object key = options.by == null ? item.element : options.by.find(database, item.element);
+      if (key != null && options.alphabetic) {
+        // A copy for each element could be far more than the heap.
+        item.text = GrowingString.storageOf(key);
+        item.textLength = GrowingString.lengthOf(key);
       } else if (key != null) {
         // Adding zero makes -0 equal to 0.
-        item.number = Doubles.parseSortKey(key) + 0.0;
+        item.number = Doubles.parseSortKey(GrowingString.bytesOf(key)) + 0.0;
       }
     }
     // Only now, since Redis counts and reports the lookups of all weights.
@@ -181,7 +191,7 @@ public final class SortCommands {
     }
     Comparator<Item> order =
         options.alphabetic
-            ? (a, b) -> Arrays.compareUnsigned(a.text, b.text)
+            ? Item::compareTexts
             : Comparator.<Item>comparingDouble(item -> item.number)
                 .thenComparing(item -> item.element, Arrays::compareUnsigned);
     items.sort(options.descending ? order.reversed() : order);

@@ -125,6 +125,12 @@ class CollectionsIT {
     List<String> sort = new ArrayList<>(List.of("SORT", "list"));
     Collections.nCopies(1000, List.of("GET", "#")).forEach(sort::addAll);
     assertThat(store.ask(sort).text()).endsWith("with GET may not exceed 4 MiB");
+    store.ask("SETRANGE", "weight:a", "1000000", "x");
+    store.ask("APPEND", "weight:a", "x");
+    List<String> repeats = new ArrayList<>(List.of("RPUSH", "repeats"));
+    repeats.addAll(Collections.nCopies(200, "a"));
+    store.ask(repeats);
+    assertThat(store.ask("SORT", "repeats", "BY", "weight:*", "ALPHA").texts()).hasSize(200);
     assertThat(store.ask("LPOS", "list", "1", "RANK", String.valueOf(Long.MIN_VALUE)).text())
         .startsWith("ERR value is out of range");
     assertThat(store.ask("SRANDMEMBER", "set", "-2").texts()).containsExactly(large, large);
