@@ -88,8 +88,10 @@ public final class SortCommands {
     SortOptions options = new SortOptions(request);
     request.countReads(true);
     Object value = request.db().find(request.arg(1));
-    if (options.unsorted && options.target != null && value instanceof SetValue) {
-      // What is stored must not depend on the order of a table.
+    if (options.unsorted
+        && (options.target != null || request.isScripted())
+        && value instanceof SetValue) {
+      // What is stored, or what a script sees, must not depend on the order of a table.
       options.unsorted = false;
       options.alphabetic = true;
       options.by = null;
