@@ -13,11 +13,31 @@ import org.luaj.vm2.Varargs;
  */
 final class Table extends LuaTable {
   private boolean hasMarkers;
+  private int listEnd;
 
   Table() {}
 
   Table(int items, int fields) {
     super(items, fields);
+  }
+
+  /** Only a constructor's list of items is stored this way. */
+  @Override
+  public void set(int index, LuaValue item) {
+    listEnd = index;
+    super.set(index, item);
+  }
+
+  /** Scripts count on Lua looking past the holes in a list such as {@code {pcall(f)}}. */
+  @Override
+  public int rawlen() {
+    if (listEnd == 0 || rawget(listEnd).isnil()) {
+      return super.rawlen();
+    }
+    while (!rawget(listEnd + 1).isnil()) {
+      listEnd++;
+    }
+    return listEnd;
   }
 
   @Override
