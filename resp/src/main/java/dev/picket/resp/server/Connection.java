@@ -231,7 +231,7 @@ final class Connection extends SocketReader {
     } else if (outbox.breaks(server.clients().outputLimit(client), outputBytes())) {
       drop("it is over its client-output-buffer-limit");
     } else {
-      if (waiting && paused == null && mayRun()) {
+      if (mayRun() && (paused == null ? waiting : !server.pause().isAwaitedBy(this))) {
         resumeSoon();
       }
       channel.config().setAutoRead(!isBacklogFull());

@@ -91,6 +91,10 @@ public final class Pause {
     waiting.add(connection);
   }
 
+  boolean isAwaitedBy(Connection connection) {
+    return waiting.contains(connection);
+  }
+
   void forget(Connection connection) {
     waiting.remove(connection);
   }

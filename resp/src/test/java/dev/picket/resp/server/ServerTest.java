@@ -9,9 +9,11 @@ import dev.picket.resp.acl.User;
 import dev.picket.resp.codec.RespWriter;
 import dev.picket.resp.text.Text;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.Socket;
 import java.net.UnixDomainSocketAddress;
 import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
 import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -102,6 +104,24 @@ class ServerTest {
     await().until(() -> counter(server, "blocked_clients") == 1);
     rig.loop.execute(server.pause()::end);
     talk(client, "", "+PONG|$1|x|");
+  }
+
+  @Test
+  void aPausedCommandRunsOnceItsClientHasCaughtUpWithItsReplies() throws Exception {
+    Server server = rig.start(dir, "unixsocket s");
+    try (SocketChannel channel = SocketChannel.open(UnixDomainSocketAddress.of(dir.resolve("s")))) {
+      channel.write(ByteBuffer.wrap(Text.bytes("CLIENT PAUSE 600000\r\nPING\r\n")));
+      await().until(() -> counter(server, "blocked_clients") == 1);
+      rig.loop.execute(
+          () -> {
+            server.clients().all().get(0).push(new byte[4 << 20]);
+            server.pause().end();
+          });
+      talk(rig.connect(), "PING|", "+PONG|");
+      InputStream in = Channels.newInputStream(channel);
+      in.skipNBytes("+OK\r\n".length() + (4 << 20));
+      assertThat(Text.of(in.readNBytes(5))).isEqualTo("+PONG");
+    }
   }
 
   @Test
