@@ -234,7 +234,7 @@ final class Connection extends SocketReader {
       if (mayRun() && (paused == null ? waiting : !server.pause().isAwaitedBy(this))) {
         resumeSoon();
       }
-      channel.config().setAutoRead(!isBacklogFull());
+      channel.config().setAutoRead(!inputEnded && !isBacklogFull());
       charge(inputBytes() + outbox.bytes() + client.heldBytes());
     }
   }

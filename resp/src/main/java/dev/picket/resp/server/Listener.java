@@ -226,10 +226,12 @@ final class Listener {
     public void channelRead(ChannelHandlerContext context, Object accepted) {
       Channel channel = (Channel) accepted;
       channel.config().setAllocator(server.loop().allocator());
+      AdaptiveRecvByteBufAllocator reads =
+          channel instanceof LeanSocket
+              ? new AdaptiveRecvByteBufAllocator()
+              : new HalfClosingReads(channel);
       // One read for each turn of the loop, so that no client can keep it to itself.
-      channel
-          .config()
-          .setRecvByteBufAllocator(new AdaptiveRecvByteBufAllocator().maxMessagesPerRead(1));
+      channel.config().setRecvByteBufAllocator(reads.maxMessagesPerRead(1));
       channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
       server.loop().eventLoop().register(channel).syncUninterruptibly();
       try {

@@ -253,6 +253,20 @@ class ServerTest {
   }
 
   @Test
+  void aUnixClientThatHasStoppedSendingStillHasItsCommandsRun() throws Exception {
+    rig.start(dir, "unixsocket s");
+    try (SocketChannel channel = SocketChannel.open(UnixDomainSocketAddress.of(dir.resolve("s")))) {
+      channel.write(ByteBuffer.wrap(Text.bytes("LATER\r\nPING\r\n")));
+      channel.shutdownOutput();
+      Deferred reply = rig.owed.take();
+      talk(rig.connect(), "PING|", "+PONG|");
+      reply.complete(RespWriter::ok);
+      assertThat(Text.of(Channels.newInputStream(channel).readAllBytes()))
+          .isEqualTo("+OK\r\n+PONG\r\n");
+    }
+  }
+
+  @Test
   void anOptionalAddressMayBeAbsentButAPortMayNotBeTaken() throws Exception {
     rig.start(dir, "bind 127.0.0.1 -192.0.2.1");
     talk(rig.connect(), "PING|", "+PONG|");
