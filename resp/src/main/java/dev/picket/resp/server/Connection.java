@@ -47,7 +47,7 @@ final class Connection extends SocketReader {
   private boolean closing;
   private boolean closed;
   private long chargedBytes;
-  private long writesAtLastTick;
+  private long secondsSinceOutput;
   private int stuckSeconds;
 
   Connection(Server server, Channel channel, Endpoints endpoints, long id) {
@@ -260,8 +260,8 @@ final class Connection extends SocketReader {
 
   /** Applies the limits that depend on time. Runs once a second. */
   void tick(long nowMillis, long idleLimitMillis) {
-    boolean stuck = outbox.bytes() > 0 && outbox.finishedWrites() == writesAtLastTick;
-    writesAtLastTick = outbox.finishedWrites();
+    secondsSinceOutput = outbox.hasMoved() ? 0 : secondsSinceOutput + 1;
+    boolean stuck = outbox.bytes() > 0 && secondsSinceOutput > 0;
     stuckSeconds =
         stuck && (closing || inputEnded || (isBacklogFull() && !outbox.isHeld()))
             ? stuckSeconds + 1
@@ -276,6 +276,7 @@ final class Connection extends SocketReader {
       drop("it does not read its replies");
     } else if (idleLimitMillis > 0
         && !mayIdle
+        && secondsSinceOutput * 1000 >= idleLimitMillis
         && nowMillis - client.activeAtMillis > idleLimitMillis) {
       server.log().write(Level.VERBOSE, "Closing idle client " + endpoints.remote());
       abort();

@@ -4,6 +4,7 @@ import dev.picket.resp.codec.RespWriter;
 import dev.picket.resp.net.Sockets;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelOutboundBuffer;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
 
@@ -28,7 +29,8 @@ final class Outbox {
   private long ticket;
   private long writingBytes;
   private long overSoftLimitSinceMillis;
-  private long finishedWrites;
+  private boolean wrote;
+  private long lastUnsent;
   private boolean discarded;
 
   Outbox(Server server, Channel channel, Runnable onProgress) {
@@ -41,8 +43,14 @@ final class Outbox {
     return writingBytes + (queued == null ? 0 : queued.size());
   }
 
-  long finishedWrites() {
-    return finishedWrites;
+  /** Whether the client has taken anything since the last call, if only part of a write. */
+  boolean hasMoved() {
+    ChannelOutboundBuffer buffer = channel.unsafe().outboundBuffer();
+    long unsent = buffer == null ? 0 : buffer.totalPendingWriteBytes() - buffer.currentProgress();
+    boolean moved = wrote || unsent < lastUnsent || (lastUnsent == 0 && unsent > 0);
+    wrote = false;
+    lastUnsent = unsent;
+    return moved;
   }
 
   /** Sends bytes by the end of the loop's turn, together with any others that are queued. */
@@ -123,7 +131,7 @@ final class Outbox {
       write(rest);
     } else {
       server.stats().writes++;
-      finishedWrites++;
+      wrote = true;
       onProgress.run();
     }
   }
@@ -151,7 +159,7 @@ final class Outbox {
         .addListener(
             done -> {
               writingBytes -= cost;
-              finishedWrites++;
+              wrote = true;
               onProgress.run();
             });
   }

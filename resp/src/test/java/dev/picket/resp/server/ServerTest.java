@@ -148,6 +148,26 @@ class ServerTest {
   }
 
   @Test
+  void aClientThatIsStillReadingALargeReplyIsNeitherIdleNorStuck() throws Exception {
+    Server server = rig.create(dir, "unixsocket s");
+    int part = 512 << 10;
+    server.commands().add(Command.of("huge", 1, call -> call.reply().bulk(new byte[14 * part])));
+    server.bind();
+    server.start();
+    try (SocketChannel channel = SocketChannel.open(UnixDomainSocketAddress.of(dir.resolve("s")))) {
+      channel.write(ByteBuffer.wrap(Text.bytes("HUGE\r\n")));
+      channel.shutdownOutput();
+      InputStream in = Channels.newInputStream(channel);
+      for (int second = 1; second <= 14; second++) {
+        in.skipNBytes(part);
+        long now = rig.loop.nowMillis() + 1000L * second;
+        rig.loop.execute(() -> server.clients().all().forEach(c -> c.connection().tick(now, 5000)));
+      }
+      assertThat(in.readAllBytes()).endsWith('\r', '\n');
+    }
+  }
+
+  @Test
   void clientsThatTogetherHoldTooMuchAreDroppedLargestFirst() throws Exception {
     Server server = rig.start(dir);
     Socket modest = rig.connect();
