@@ -58,7 +58,8 @@ final class Dispatcher {
     }
     server.stats().errorReplies += out.errors() - errorsBefore;
     if (before != Client.Replies.ON || client.replies != Client.Replies.ON) {
-      silence(client, before, command, out, start);
+      boolean ran = out.errors() == errorsBefore && !isInTransaction(client);
+      silence(client, before, ran ? command : null, out, start);
     }
     expireCaching(client, command);
     return true;
@@ -162,6 +163,7 @@ final class Dispatcher {
     }
   }
 
+  /** The command is null if it was refused or only queued. */
   private static void silence(
       Client client,
       Client.Replies before,
@@ -169,7 +171,7 @@ final class Dispatcher {
       RespWriter out,
       int replyStart) {
     boolean setsMode = command != null && command.fullName().equals("client|reply");
-    if (setsMode && client.replies == Client.Replies.ON) {
+    if (client.replies == Client.Replies.ON && (setsMode || before == Client.Replies.OFF)) {
       return;
     }
     // Confirmations of subscriptions are pushes, which are never silenced.

@@ -89,6 +89,24 @@ class ServerTest {
   }
 
   @Test
+  void silenceCoversExactlyTheRepliesThatWereTurnedOff() throws Exception {
+    Server server = rig.create(dir);
+    Command.Handler reset =
+        call -> {
+          call.client().reset();
+          call.reply().status("RESET");
+        };
+    server.commands().add(Command.of("reset", 1, reset));
+    server.bind();
+    server.start();
+    Socket client = rig.connect();
+    talk(client, "CLIENT REPLY OFF|RESET|PING a|", "+RESET|$1|a|");
+    talk(client, "CLIENT REPLY SKIP|RESET|PING b|", "$1|b|");
+    talk(client, "CLIENT REPLY SKIP|CLIENT REPLY x|PING c|PING|", "$1|c|+PONG|");
+    talk(client, "CLIENT REPLY OFF|SUBSCRIBE|SUBSCRIBE d|", "*3|$9|subscribe|$1|d|:1|");
+  }
+
+  @Test
   void aFailingHandlerCostsOneReply() throws Exception {
     rig.start(dir);
     talk(rig.connect(), "BUG|PING|", "-ERR internal error; see the server's log|+PONG|");
