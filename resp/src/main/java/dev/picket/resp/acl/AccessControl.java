@@ -91,7 +91,7 @@ public final class AccessControl {
 
   /** What the default user is if no line declares it. */
   public User undeclaredDefault() {
-    return withRequirePass(new User(User.DEFAULT, options.allChannelsByDefault), UNRESTRICTED);
+    return withRequirePass(new User(User.DEFAULT, options), UNRESTRICTED);
   }
 
   public String requirePass() {
@@ -137,7 +137,7 @@ public final class AccessControl {
     if (name.isEmpty() || Selector.hasSpaces(name)) {
       throw new AclException("Usernames can't contain spaces or null characters");
     }
-    return new User(name, options.allChannelsByDefault);
+    return new User(name, options);
   }
 
   /** Creates or changes a user by all of the rules, or by none. */

@@ -37,7 +37,7 @@ public final class User {
   }
 
   private final String name;
-  private final boolean allChannelsByDefault;
+  private final AclOptions options;
   private final Set<String> passwordHashes = new LinkedHashSet<>();
 
   /** The first is the user's own permissions; the rest were given in parentheses. */
@@ -47,15 +47,15 @@ public final class User {
   private boolean anyPassword;
   private @Nullable String payloadFlag;
 
-  User(String name, boolean allChannelsByDefault) {
+  User(String name, AclOptions options) {
     this.name = name;
-    this.allChannelsByDefault = allChannelsByDefault;
-    selectors.add(new Selector(allChannelsByDefault));
+    this.options = options;
+    selectors.add(new Selector(options.allChannelsByDefault));
   }
 
   /** This user with more rules applied. */
   User with(List<String> rules, Guarded.Catalog catalog) throws AclException {
-    User next = new User(name, allChannelsByDefault);
+    User next = new User(name, options);
     next.passwordHashes.addAll(passwordHashes);
     next.selectors.clear();
     selectors.forEach(selector -> next.selectors.add(selector.copy()));
@@ -104,7 +104,7 @@ public final class User {
         for (String part : List.of("off", "resetpass", "sanitize-payload", "clearselectors")) {
           apply(part, catalog);
         }
-        selectors.set(0, new Selector(allChannelsByDefault));
+        selectors.set(0, new Selector(options.allChannelsByDefault));
       }
       default -> {
         String rest = rule.substring(1);
@@ -121,7 +121,7 @@ public final class User {
   }
 
   private void addSelector(String rules, Guarded.Catalog catalog) throws AclException {
-    Selector selector = new Selector(allChannelsByDefault);
+    Selector selector = new Selector(options.allChannelsByDefault);
     for (String rule : rules.split(" ", -1)) {
       if (!rule.isEmpty()) {
         selector.apply(rule, catalog);

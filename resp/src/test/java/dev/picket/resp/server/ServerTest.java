@@ -5,8 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import dev.picket.resp.acl.AccessControl;
 import dev.picket.resp.acl.User;
 import dev.picket.resp.codec.RespWriter;
+import dev.picket.resp.config.ConfigLine;
 import dev.picket.resp.text.Text;
 import java.io.IOException;
 import java.io.InputStream;
@@ -267,6 +269,17 @@ class ServerTest {
     assertThat(second.acl().configLines()).isEqualTo(lines);
     assertThat(second.acl().authenticate("it's", Text.bytes("p")).map(User::name)).contains("it's");
     assertThat(second.acl().authenticate("default", Text.bytes("p"))).isEmpty();
+  }
+
+  @Test
+  void aChangedChannelDefaultAppliesToWhatIsResetOrAddedLater() throws Exception {
+    ServerOptions options = new ServerOptions(0);
+    options.apply(new ConfigLine("test", 1, "acl-pubsub-default allchannels"));
+    AccessControl acl = new AccessControl(options.acl(), dir, new CommandTable());
+    acl.setUser("a", List.of());
+    options.apply(new ConfigLine("test", 2, "acl-pubsub-default resetchannels"));
+    acl.setUser("a", List.of("reset", "(+@pubsub)"));
+    assertThat(acl.user("a").orElseThrow().mayListenTo("news", false)).isFalse();
   }
 
   @Test
