@@ -49,6 +49,7 @@ final class Connection extends SocketReader {
   private long chargedBytes;
   private long secondsSinceOutput;
   private int stuckSeconds;
+  private boolean sendsAllFirst;
 
   Connection(Server server, Channel channel, Endpoints endpoints, long id) {
     super(server.loop());
@@ -248,8 +249,12 @@ final class Connection extends SocketReader {
   }
 
   private boolean isBacklogFull() {
-    return backlog.bytes()
-        >= (client.isAuthenticated() ? MAX_BACKLOG_BYTES : MAX_UNAUTHENTICATED_BACKLOG_BYTES);
+    if (!client.isAuthenticated()) {
+      return backlog.bytes() >= MAX_UNAUTHENTICATED_BACKLOG_BYTES;
+    }
+    boolean stretched = sendsAllFirst && outbox.bytes() >= MAX_UNREAD_REPLY_BYTES;
+    return backlog.bytes() >= MAX_BACKLOG_BYTES
+        && (!stretched || backlog.bytes() >= server.clients().maxQueryBytes());
   }
 
   private void charge(long bytes) {
@@ -262,6 +267,8 @@ final class Connection extends SocketReader {
   void tick(long nowMillis, long idleLimitMillis) {
     secondsSinceOutput = outbox.hasMoved() ? 0 : secondsSinceOutput + 1;
     boolean stuck = outbox.bytes() > 0 && secondsSinceOutput > 0;
+    // Many libraries read nothing until a whole pipeline is sent, so neither side could go on.
+    sendsAllFirst |= stuck && isBacklogFull() && !outbox.isHeld();
     stuckSeconds =
         stuck && (closing || inputEnded || (isBacklogFull() && !outbox.isHeld()))
             ? stuckSeconds + 1

@@ -20,6 +20,7 @@ import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.AutoClose;
@@ -165,6 +166,39 @@ class ServerTest {
     assertThat(counter(server, "client_recent_max_output_buffer")).isLessThan(1 << 20);
     client.getInputStream().skipNBytes(2000L * (100_000 + "$100000\r\n\r\n".length()));
     talk(client, "PING|", "+PONG|");
+  }
+
+  @Test
+  void aPipelineThatIsSentWholeBeforeAnyReadMayBeAsLargeAsARequest() throws Exception {
+    Server server = rig.start(dir, "unixsocket s");
+    String word = "x".repeat(1000);
+    byte[] pipeline = Text.bytes(("PING " + word + "\r\n").repeat(7000));
+    byte[] replies = Text.bytes(("$1000\r\n" + word + "\r\n").repeat(7000));
+    try (SocketChannel channel = SocketChannel.open(UnixDomainSocketAddress.of(dir.resolve("s")))) {
+      channel.write(ByteBuffer.wrap(pipeline));
+      assertThat(Channels.newInputStream(channel).readNBytes(replies.length)).isEqualTo(replies);
+
+      channel.configureBlocking(false);
+      ByteBuffer twice =
+          ByteBuffer.allocate(2 * pipeline.length).put(pipeline).put(pipeline).flip();
+      await()
+          .pollInterval(Duration.ofMillis(1))
+          .until(
+              () -> {
+                channel.write(twice);
+                return counter(server, "client_recent_max_input_buffer") >= 8 << 20;
+              });
+      await()
+          .pollInterval(Duration.ofMillis(1))
+          .until(
+              () ->
+                  rig.onLoop(
+                      () -> {
+                        server.clients().tick();
+                        return server.clients().all().isEmpty();
+                      }));
+      assertThat(rig.log).anyMatch(line -> line.endsWith("it does not read its replies"));
+    }
   }
 
   @Test
