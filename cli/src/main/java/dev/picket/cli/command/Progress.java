@@ -29,6 +29,7 @@ final class Progress implements AutoCloseable {
   private final Terminal terminal;
   private final Session driver;
   private final String name;
+  private final long epochBefore;
   private final Deque<String> others = new ArrayDeque<>();
   private final Set<String> earlierIds = new HashSet<>();
   private final Set<String> told = new HashSet<>();
@@ -39,6 +40,7 @@ final class Progress implements AutoCloseable {
     this.terminal = terminal;
     this.driver = driver;
     this.name = name;
+    this.epochBefore = master.configEpoch();
     this.asked = driver;
     master.sentinels().stream()
         .filter(one -> !one.self() && !one.stock() && Session.isInReach(one))
@@ -82,8 +84,10 @@ final class Progress implements AutoCloseable {
 
   /** The first promotion since the request, or else the latest attempt. */
   private @Nullable JsonElement newEntry() {
+    // A sentinel that has restarted learns of old failovers only once it has a leader.
     List<JsonElement> news =
         Failover.history(asked, name).stream()
+            .filter(entry -> Failover.of(entry).epoch() > epochBefore)
             .filter(entry -> !earlierIds.contains(Failover.of(entry).id()))
             .toList();
     return news.stream()
