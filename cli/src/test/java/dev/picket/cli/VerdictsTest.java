@@ -17,6 +17,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Exit codes in states that a real fleet is in only for a moment, from a scripted sentinel. */
 class VerdictsTest {
@@ -40,6 +42,19 @@ class VerdictsTest {
             entry(3, "promoted", "master-down", "10.0.0.1:1"));
     assertThat(run("switchover m --yes")).isOne();
     assertThat(out.toString()).contains("given up");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "master-down, 10.0.0.3:1, 1",
+    "master-down, 10.0.0.2:1, 0",
+    "switchover, two.example:1, 0"
+  })
+  void aSwitchoverSucceedsOnlyIfItsTargetIsTheMaster(String cause, String promoted, int exitCode)
+      throws Exception {
+    historyAfterTheRequest = List.of(entry(5, "promoted", cause, promoted));
+    assertThat(run("switchover m --yes --to 10.0.0.2:1")).as(err::toString).isEqualTo(exitCode);
+    assertThat(out.toString()).contains(promoted + " replaced");
   }
 
   private static String status(String notReady, String masters) {

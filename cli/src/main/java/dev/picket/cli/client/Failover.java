@@ -61,6 +61,11 @@ public record Failover(
     return start().isBefore(earlier.start().plusMillis(earlier.durationMs() + INCIDENT_MILLIS));
   }
 
+  /** Whether an operator asked for it. */
+  public boolean wasRequested() {
+    return List.of("switchover", "uncoordinated", "forced").contains(cause);
+  }
+
   public boolean isUnderWay() {
     return outcome.equals("under-way");
   }

@@ -34,7 +34,7 @@ import picocli.CommandLine.Parameters;
     },
     exitCodeList = {
       "0:The replica is the master.",
-      "1:Not confirmed, refused or given up. The master is the same.",
+      "1:Not confirmed, refused or given up. The master is the same, unless a failover has chosen another replica than --to names.",
       FleetCommand.USAGE,
       FleetCommand.UNREACHABLE,
       "5:The outcome is not known yet. 'picket history' will show it."
@@ -96,7 +96,7 @@ public final class SwitchoverCommand extends FleetCommand {
       }
       try (Progress progress = new Progress(terminal, session, name, master)) {
         request(session, target);
-        return report(terminal, progress.await(timeout));
+        return report(terminal, progress.await(timeout), target);
       }
     }
   }
@@ -156,7 +156,7 @@ public final class SwitchoverCommand extends FleetCommand {
     }
   }
 
-  private int report(Terminal terminal, JsonElement outcome) {
+  private int report(Terminal terminal, JsonElement outcome, @Nullable Address target) {
     Failover entry = Failover.of(outcome);
     if (json) {
       terminal.json(outcome);
@@ -164,6 +164,20 @@ public final class SwitchoverCommand extends FleetCommand {
       terminal.line();
       new FailoverView(terminal, entry, "").print(name);
     }
-    return entry.isAborted() ? Exit.FAILED : Exit.OK;
+    if (entry.isAborted()) {
+      return Exit.FAILED;
+    } else if (target != null && !promotes(entry, target)) {
+      throw new Failure(
+          Exit.FAILED,
+          "A failover has made " + entry.newMaster() + " the master, not " + target + ".");
+    }
+    return Exit.OK;
+  }
+
+  /** The history may spell the host of a request's target in another way than the operator did. */
+  private static boolean promotes(Failover entry, Address target) {
+    String master = String.valueOf(entry.newMaster());
+    return master.equals(target.toString())
+        || (entry.wasRequested() && master.endsWith(":" + target.port()));
   }
 }
