@@ -4,6 +4,7 @@ import dev.picket.cli.client.Refusal;
 import dev.picket.cli.client.Session;
 import dev.picket.cli.terminal.Failure;
 import dev.picket.resp.link.Address;
+import dev.picket.resp.text.Text;
 import dev.picket.sentinel.config.Option;
 import dev.picket.sentinel.probe.ServerReport;
 import dev.picket.sentinel.status.Json;
@@ -37,6 +38,7 @@ public final class FleetCheck implements AutoCloseable {
   private final Status status;
   private final Set<Finding> all = new LinkedHashSet<>();
   private final Map<String, Optional<Session>> peers = new HashMap<>();
+  private final Map<Address, Map<String, Map<String, String>>> mastersBySentinel = new HashMap<>();
 
   private FleetCheck(Session asked, Status status) {
     this.asked = asked;
@@ -82,21 +84,26 @@ public final class FleetCheck implements AutoCloseable {
 
   private void review(Status.Master master) {
     Findings findings = new Findings(all, master.name());
-    new TopologyCheck(master, status.raft(), findings).run();
+    TopologyCheck topology = new TopologyCheck(master, status.raft(), findings);
+    topology.run();
     Map<String, Map<String, String>> settings = new TreeMap<>();
     Map<String, List<ServerReport>> probes = new TreeMap<>();
+    List<String> notWatching = new ArrayList<>();
     for (Status.Watcher watcher : master.sentinels()) {
       Session session =
-          watcher.self()
-              ? asked
-              : Session.isInReach(watcher) ? peer(watcher, master).orElse(null) : null;
+          watcher.self() ? asked : Session.isInReach(watcher) ? peer(watcher).orElse(null) : null;
       if (session == null) {
         continue;
       }
       try {
-        settings.put(watcher.address(), session.map("MASTER", master.name()));
+        Map<String, String> fields = mastersOf(session).get(master.name());
+        if (fields == null) {
+          notWatching.add(watcher.address());
+          continue;
+        }
+        settings.put(watcher.address(), fields);
         if (!watcher.stock()) {
-          String reports = session.json("PROBE", master.name()).toString();
+          String reports = session.json("PROBE", fields.getOrDefault("name", "")).toString();
           probes.put(watcher.address(), List.of(Json.read(reports, ServerReport[].class)));
         }
       } catch (Failure | Refusal e) {
@@ -110,6 +117,7 @@ public final class FleetCheck implements AutoCloseable {
             "Put that right, and check again.");
       }
     }
+    topology.reviewNotWatching(notWatching);
     compare(settings, findings);
     boolean fenced =
         !settings.isEmpty()
@@ -118,16 +126,29 @@ public final class FleetCheck implements AutoCloseable {
     new ServerCheck(master, probes, findings).run(fenced);
   }
 
-  private Optional<Session> peer(Status.Watcher watcher, Status.Master master) {
-    return peers.computeIfAbsent(watcher.address(), address -> connect(watcher, master));
+  /** By name as the status spells it, with its odd bytes escaped. */
+  private Map<String, Map<String, String>> mastersOf(Session session) {
+    return mastersBySentinel.computeIfAbsent(
+        session.address(),
+        address -> {
+          Map<String, Map<String, String>> masters = new HashMap<>();
+          for (Map<String, String> fields : session.maps("MASTERS")) {
+            masters.put(Text.printable(fields.getOrDefault("name", "")), fields);
+          }
+          return masters;
+        });
   }
 
-  private Optional<Session> connect(Status.Watcher watcher, Status.Master master) {
+  private Optional<Session> peer(Status.Watcher watcher) {
+    return peers.computeIfAbsent(watcher.address(), address -> connect(watcher));
+  }
+
+  private Optional<Session> connect(Status.Watcher watcher) {
     Session session = null;
     try {
       session = asked.to(Session.parse(watcher.address()).orElseThrow());
       if (!watcher.stock()) {
-        reviewMachine(session, session.status(master.name()));
+        reviewMachine(session, session.status(null));
       }
       return Optional.of(session);
     } catch (Failure | Refusal e) {

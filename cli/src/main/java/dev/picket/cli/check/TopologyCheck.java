@@ -95,9 +95,9 @@ record TopologyCheck(Status.Master master, Status.Raft raft, Findings findings) 
 
   private void reviewSentinels() {
     List<Status.Watcher> sentinels = master.sentinels();
-    long up = sentinels.stream().filter(Status.Watcher::up).count();
+    long up = sentinelsUp();
     long pickets = sentinels.stream().filter(one -> !one.stock()).count();
-    int needed = Math.max(master.quorum(), sentinels.size() / 2 + 1);
+    int needed = sentinelsNeeded();
     if (master.quorum() > sentinels.size()) {
       findings.error(
           "no-quorum",
@@ -138,6 +138,28 @@ record TopologyCheck(Status.Master master, Status.Raft raft, Findings findings) 
             "Replace it with Picket. If it is one, give the user that sentinels log in as +picket.");
       }
     }
+  }
+
+  /** These sentinels answer pings, so the status counts them, but they give no verdict or vote. */
+  void reviewNotWatching(List<String> addresses) {
+    if (addresses.isEmpty()) {
+      return;
+    }
+    String problem = "It is not monitored by sentinel " + String.join(", ", addresses) + ".";
+    String advice = "Add it there with SENTINEL MONITOR, and give it the same settings.";
+    if (sentinelsUp() - addresses.size() < sentinelsNeeded()) {
+      findings.error("not-monitored", problem + " Too few are left for a failover.", advice);
+    } else {
+      findings.warning("not-monitored", problem, advice);
+    }
+  }
+
+  private long sentinelsUp() {
+    return master.sentinels().stream().filter(Status.Watcher::up).count();
+  }
+
+  private int sentinelsNeeded() {
+    return Math.max(master.quorum(), master.sentinels().size() / 2 + 1);
   }
 
   private void reviewHosts() {

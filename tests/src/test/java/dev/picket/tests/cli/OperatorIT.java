@@ -214,6 +214,21 @@ class OperatorIT extends SharedSentinels {
                 .anyMatch(finding -> finding.startsWith("error no-webhook")));
   }
 
+  @Test
+  void aCheckDoesNotCountSentinelsThatHaveDroppedTheMaster() {
+    Group group = watch(group(1));
+    awaitWell(group);
+    sentinels.get(1).remove(group);
+    Wait.eventually(
+        () ->
+            assertThat(check(group, 0))
+                .anyMatch(finding -> finding.startsWith("warning not-monitored")));
+    sentinels.get(2).remove(group);
+    assertThat(check(group, 1))
+        .anyMatch(finding -> finding.startsWith("error not-monitored"))
+        .noneMatch(finding -> finding.contains("not-checked"));
+  }
+
   private List<String> check(Group group, int exitCode, String... options) {
     List<Object> words = new ArrayList<>(List.of("check", "--json", "--master", group.name()));
     words.addAll(List.of(options));
