@@ -57,6 +57,15 @@ class VerdictsTest {
     assertThat(out.toString()).contains(promoted + " replaced");
   }
 
+  @Test
+  void allIsNotWellWithASentinelThatIsNotReadyOrMonitorsNothing() throws Exception {
+    assertThat(run("status --json")).isZero();
+    status = status("\"This sentinel has lost the majority.\"", MASTER);
+    assertThat(run("status --json")).isEqualTo(4);
+    status = status("", "");
+    assertThat(run("status --json")).isEqualTo(4);
+  }
+
   private static String status(String notReady, String masters) {
     return "{\"not_ready\": [%s], \"faults\": [], \"masters\": [%s]}".formatted(notReady, masters);
   }

@@ -61,8 +61,15 @@ public final class StatusCommand extends FleetCommand {
       }
       boolean well =
           status.masters().stream().allMatch(master -> master.health() == Status.Health.OK);
-      return well && !status.tilt() && status.faults().isEmpty() ? Exit.OK : Exit.WARNING;
+      return well && isAtWork(status) ? Exit.OK : Exit.WARNING;
     }
+  }
+
+  private static boolean isAtWork(Status status) {
+    return !status.masters().isEmpty()
+        && status.notReady().isEmpty()
+        && !status.tilt()
+        && status.faults().isEmpty();
   }
 
   private void print(Terminal terminal, Session session, Status status) {
