@@ -117,6 +117,8 @@ public final class Commands implements Supplier<Terminal> {
         .setColorScheme(Help.defaultColorScheme(terminal.colour() ? Help.Ansi.ON : Help.Ansi.OFF))
         // A password or a master's name may begin with @.
         .setExpandAtFiles(false)
+        // Otherwise the event -pause, or a password that begins alike, is taken for -p.
+        .setAllowOptionsAsOptionParameters(true)
         .setParameterExceptionHandler((mistake, arguments) -> explain(mistake, terminal))
         .setExecutionExceptionHandler(
             (exception, command, parsed) -> {

@@ -91,6 +91,13 @@ class CommandsTest {
     assertThat(Durations.words(new Durations().convert(typed).toMillis())).isEqualTo(shown);
   }
 
+  @ParameterizedTest
+  @CsvSource({"--event, -pause", "-a, -hunter2"})
+  void aValueMayBeginLikeAnOption(String option, String value) {
+    var parsed = Commands.parser(terminal(false)).parseArgs("watch", option, value).subcommand();
+    assertThat(parsed.matchedOption(option).stringValues()).containsExactly(value);
+  }
+
   @Test
   void onlyAStyleYieldsAnEscapeSequenceAndOnlyWithColour() {
     String hostile = "a\033]0;x\007\r\n" + (char) 0x9b + (char) 0x202e;
