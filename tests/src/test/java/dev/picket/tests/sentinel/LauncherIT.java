@@ -86,6 +86,11 @@ class LauncherIT {
     assertThat(finish(builder, 0).output())
         .containsOnlyOnce("<-XX:+UseG1GC>")
         .doesNotContain("UseSerialGC");
+    for (String variable : List.of("JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS")) {
+      builder = launch();
+      builder.environment().put(variable, "-XX:+UseG1GC");
+      assertThat(finish(builder, 0).output()).doesNotContain("UseSerialGC");
+    }
   }
 
   @Test
