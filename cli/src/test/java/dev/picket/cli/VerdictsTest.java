@@ -58,12 +58,12 @@ class VerdictsTest {
   }
 
   @Test
-  void allIsNotWellWithASentinelThatIsNotReadyOrMonitorsNothing() throws Exception {
+  void allIsNotWellWithASentinelThatIsNotReady() throws Exception {
     assertThat(run("status --json")).isZero();
     status = status("\"This sentinel has lost the majority.\"", MASTER);
     assertThat(run("status --json")).isEqualTo(4);
     status = status("", "");
-    assertThat(run("status --json")).isEqualTo(4);
+    assertThat(run("status --json")).as("scripts wait for this before MONITOR").isZero();
   }
 
   private static String status(String notReady, String masters) {

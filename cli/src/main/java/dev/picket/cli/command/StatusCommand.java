@@ -66,10 +66,7 @@ public final class StatusCommand extends FleetCommand {
   }
 
   private static boolean isAtWork(Status status) {
-    return !status.masters().isEmpty()
-        && status.notReady().isEmpty()
-        && !status.tilt()
-        && status.faults().isEmpty();
+    return status.notReady().isEmpty() && !status.tilt() && status.faults().isEmpty();
   }
 
   private void print(Terminal terminal, Session session, Status status) {
