@@ -139,9 +139,19 @@ final class Contexts {
       authorities.stream()
           .filter(ca -> ca.getSubjectX500Principal().equals(last.getIssuerX500Principal()))
           .filter(ca -> !ca.getSubjectX500Principal().equals(ca.getIssuerX500Principal()))
-          .filter(ca -> !chain.contains(ca))
+          .filter(ca -> !chain.contains(ca) && hasSigned(ca, last))
           .findFirst()
           .ifPresent(chain::add);
+    }
+  }
+
+  /** While an authority's key is being replaced, two of them have the same name. */
+  private static boolean hasSigned(X509Certificate authority, X509Certificate certificate) {
+    try {
+      certificate.verify(authority.getPublicKey());
+      return true;
+    } catch (GeneralSecurityException another) {
+      return false;
     }
   }
 

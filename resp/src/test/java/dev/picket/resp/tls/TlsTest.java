@@ -113,6 +113,25 @@ class TlsTest {
   }
 
   @Test
+  void theChainTakesTheIntermediateThatSignedAndNotItsNamesake() throws Exception {
+    selfSigned("root", EC);
+    String issue =
+        "req -x509 -nodes -newkey "
+            + EC
+            + " -subj /CN=%1$s -keyout %2$s.key -out %2$s.crt -CA %3$s.crt -CAkey %3$s.key";
+    openssl(issue.formatted("issuer", "former", "root"));
+    openssl(issue.formatted("issuer", "present", "root"));
+    openssl(issue.formatted("a", "a", "present"));
+    StringBuilder bundle = new StringBuilder();
+    for (String name : List.of("former", "present", "root")) {
+      bundle.append(Files.readString(dir.resolve(name + ".crt")));
+    }
+    Files.writeString(dir.resolve("bundle.crt"), bundle);
+    serve(node("a", "tls-ca-cert-file bundle.crt"));
+    assertThat(rig.pingFrom(node("a", "tls-ca-cert-file root.crt"))).isEqualTo("PONG");
+  }
+
+  @Test
   void aRenewalIsPickedUpAndABrokenOneIsNot() throws Exception {
     selfSigned("a", EC);
     Server server = serve(node("a"));
