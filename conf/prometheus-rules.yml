@@ -10,6 +10,15 @@ groups:
         annotations:
           summary: "Sentinel {{ $labels.instance }} does not answer Prometheus"
 
+      - alert: PicketFleetGone
+        expr: >-
+          count by (job) (count_over_time(up{job=~"picket.*"}[1d]))
+          unless count by (job) (up{job=~"picket.*"})
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "Prometheus no longer discovers any sentinel of {{ $labels.job }}"
+
       - alert: PicketMasterUnavailable
         expr: max by (job, master) (picket_master_state{state="up"}) == 0
         for: 30s
