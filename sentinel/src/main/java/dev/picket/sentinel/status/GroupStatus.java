@@ -23,6 +23,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Judges one master's group. This is the only place that says what it would survive. */
 final class GroupStatus {
+  private static final int MAX_MISSED_HELLOS = 5;
+
   private final Supervisor supervisor;
   private final Watch watch;
   private final Status.Raft raft;
@@ -106,7 +108,11 @@ final class GroupStatus {
       problems.add("Fewer replicas answer than min-replicas-to-promote, which is " + toRead + ".");
     }
 
-    int up = (int) watchers.stream().filter(Watcher::up).count();
+    List<Peer> silent = watch.peers().stream().filter(this::seemsNotToWatch).toList();
+    for (Peer peer : silent) {
+      problems.add("Sentinel " + peer.announced() + " sends no hellos for this master.");
+    }
+    int up = (int) watchers.stream().filter(Watcher::up).count() - silent.size();
     int needed = Math.max(watch.settings().quorum, watch.majority());
     int spare = up - needed;
     if (spare < 0) {
@@ -125,6 +131,12 @@ final class GroupStatus {
     boolean canFailOver = servers > 0 && spare >= 0 && !paused;
     return new Tolerance(
         canFailOver, servers, Math.max(0, spare), canFailOver ? Math.min(servers, spare) : 0);
+  }
+
+  /** A sentinel that has dropped the master still answers pings, but gives no verdict. */
+  private boolean seemsNotToWatch(Peer peer) {
+    return peer.isResponsive()
+        && peer.helloAgeMillis() > MAX_MISSED_HELLOS * watch.context().timings().publishPeriod;
   }
 
   private Replica replica(Server server) {

@@ -215,7 +215,7 @@ class OperatorIT extends SharedSentinels {
   }
 
   @Test
-  void aCheckDoesNotCountSentinelsThatHaveDroppedTheMaster() {
+  void sentinelsThatHaveDroppedTheMasterAreNotCounted() {
     Group group = watch(group(1));
     awaitWell(group);
     sentinels.get(1).remove(group);
@@ -227,6 +227,10 @@ class OperatorIT extends SharedSentinels {
     assertThat(check(group, 1))
         .anyMatch(finding -> finding.startsWith("error not-monitored"))
         .noneMatch(finding -> finding.contains("not-checked"));
+    Wait.eventually(
+        () ->
+            assertThat(picket(sentinel(), "status", group.name()).exits(1).out())
+                .contains("sends no hellos for this master", "only 1 can take part"));
   }
 
   private List<String> check(Group group, int exitCode, String... options) {
