@@ -111,11 +111,11 @@ final class Desk {
       return false;
     }
     Entry entry = page.entry();
-    if (incident.kind().isSwitch() && entry.told() != Stage.NOTHING) {
+    Duty duty = duties.get(incident.subject());
+    if (incident.kind().isSwitch() && (entry.told() != Stage.NOTHING || duty != null)) {
       return true;
     }
     // Without a leader, the entry of an incident that is over stays unfinished.
-    Duty duty = duties.get(incident.subject());
     return !entry.isFinished()
         && ((duty != null && duty.told != Stage.RESOLVED)
             || (!entry.sender().equals(myId.get()) && !witness.isGone(entry.sender())));

@@ -97,6 +97,23 @@ class DeskTest {
   }
 
   @Test
+  void aFailoverWhoseDeliveryCannotBeCommittedStaysCovered() throws Exception {
+    Bench bench = new Bench("");
+    bench.receiver(Transport.Verdict.TRY_AGAIN);
+    bench.a.see(Kind.FAILOVER, "x");
+    bench.pass(SECOND);
+    bench.commitsNothing = true;
+    bench.receiver(Transport.Verdict.DELIVERED);
+    bench.end("x");
+    bench.pass(MINUTE);
+    assertThat(bench.received).containsExactly("a x firing", "a x resolved");
+
+    bench.a.see(Kind.FAILOVER, "x");
+
+    assertThat(bench.a.covers("x")).isTrue();
+  }
+
+  @Test
   void aFailoverHeardOfLateIsNotToldAgain() throws Exception {
     Bench bench = new Bench("");
     bench.a.see(Kind.FAILOVER, "x");
