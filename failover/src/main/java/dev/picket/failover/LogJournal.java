@@ -56,8 +56,20 @@ final class LogJournal implements Journal {
     this.begunAt = watch.context().now();
   }
 
-  /** The record that lists this sentinel. Each review asks many times, so the answer is kept. */
+  /** The record that lists this sentinel, once it is known to be about this group. */
   Records.@Nullable Entry entry() {
+    Records.Entry entry = listing();
+    return entry != null && isAboutThisGroup(entry) ? entry : null;
+  }
+
+  /** The same, or one that may yet prove to be. Only its pause holds until then. */
+  Records.@Nullable Entry presumedEntry() {
+    Records.Entry entry = listing();
+    return entry != null && mayStayIn(entry) ? entry : null;
+  }
+
+  /** Each review asks many times, so the answer is kept. */
+  private Records.@Nullable Entry listing() {
     if (listedAtRevision != records.revision() || !listedId.equals(myId())) {
       listedAtRevision = records.revision();
       listedId = myId();
@@ -68,7 +80,7 @@ final class LogJournal implements Journal {
         }
       }
     }
-    return listed == null || mayStayIn(listed) ? listed : null;
+    return listed;
   }
 
   /** The watch is new by {@code SENTINEL MONITOR}: where it is listed, that was another watch. */
@@ -81,12 +93,14 @@ final class LogJournal implements Journal {
   }
 
   private boolean mayStayIn(Records.Entry entry) {
-    if (sharesServerWith(entry.record())) {
-      return true;
-    }
-    return !disowned.contains(entry.key())
-        && (watch.context().now() - begunAt < DISCOVERY_MILLIS
-            || entry.record().watchers().stream().anyMatch(id -> watch.peer(id) != null));
+    return isAboutThisGroup(entry)
+        || (!disowned.contains(entry.key()) && watch.context().now() - begunAt < DISCOVERY_MILLIS);
+  }
+
+  private boolean isAboutThisGroup(Records.Entry entry) {
+    return sharesServerWith(entry.record())
+        || (!disowned.contains(entry.key())
+            && entry.record().watchers().stream().anyMatch(id -> watch.peer(id) != null));
   }
 
   /** Peers may know the servers by other addresses. One that has left the group falls silent. */
@@ -222,10 +236,11 @@ final class LogJournal implements Journal {
       String id = HexFormat.of().toHexDigits(random.nextLong());
       wanted = Records.fresh(id, withOwnServers(MasterRecord.of(watch.name(), watch.latest())));
     }
-    if (own == null) {
+    if (own == null && !wanted.record().watchers().contains(myId())) {
       disowned.remove(wanted.key());
       write(wanted, signedIn(wanted.record()), onDone);
-    } else if (own.record().configEpoch() < watch.configEpoch()
+    } else if (own != null
+        && own.record().configEpoch() < watch.configEpoch()
         && watch.context().now() - watch.masterSince() > CATCH_UP_MILLIS) {
       write(own, withOwnServers(asItApplies(own.record())), onDone);
     }

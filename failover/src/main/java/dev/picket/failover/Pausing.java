@@ -34,8 +34,8 @@ final class Pausing {
 
   /** Reads the record afresh, so that a compare-and-set which expects no pause finds none. */
   boolean isPaused() {
-    MasterRecord record = standing.log().committed();
-    Pause pause = record == null ? seen : record.pause();
+    Records.Entry entry = standing.log().presumedEntry();
+    Pause pause = entry == null ? seen : entry.record().pause();
     if (pause == null) {
       endsAt = 0;
     } else if (!pause.equals(seen)) {

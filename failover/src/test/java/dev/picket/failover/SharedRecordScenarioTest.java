@@ -2,6 +2,7 @@ package dev.picket.failover;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.picket.monitor.Hello;
 import dev.picket.resp.link.Address;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -32,6 +33,36 @@ class SharedRecordScenarioTest extends Scenario {
     moves.restartFromTemplate();
     world.run(15_000);
 
+    assertThat(whoFollowsAPauseOf(0)).containsExactly(true, false, false);
+  }
+
+  @Test
+  void oneThatIsRestartedWithAnotherGroupInItsFileBringsNoPauseOrHistoryAlong() {
+    start();
+    first.crash();
+    awaitNewMaster(5_000);
+    assertThat(whoFollowsAPauseOf(1)).containsOnly(true);
+    PicketNode moves = fleet.pickets.get(0);
+    moves.configure(startAnotherMaster().address, List.of());
+    moves.restartFromTemplate();
+    world.run(15_000);
+
+    assertThat(fleet.pickets).map(PicketNode::isPaused).containsExactly(false, true, true);
+    assertThat(moves.history()).isEmpty();
+  }
+
+  @Test
+  void oneThatIsRestartedWithAnotherGroupInItsFileWritesNothingOfItIntoTheRecord() {
+    start();
+    ModelServer other = startAnotherMaster();
+    Hello hello = new Hello(NOBODY, "theirs", 7, SentinelNode.MASTER, other.address, 7);
+    other.every(2_000, () -> other.deliver(List.of("PUBLISH", Hello.CHANNEL, hello.payload())));
+    PicketNode moves = fleet.pickets.get(0);
+    moves.configure(other.address, List.of());
+    moves.restartFromTemplate();
+    world.run(15_000);
+
+    assertThat(fleet.pickets.get(1).history()).isEmpty();
     assertThat(whoFollowsAPauseOf(0)).containsExactly(true, false, false);
   }
 
