@@ -22,6 +22,11 @@ public final class HostNames {
     @Nullable String ip;
     long nextLookUpAt;
     boolean triedOnce;
+    boolean failing;
+
+    /** Whether another name has come to its address since it last resolved. */
+    boolean contested;
+
     final List<Runnable> waiting = new ArrayList<>();
   }
 
@@ -79,8 +84,8 @@ public final class HostNames {
     if (context.resolver().isIpAddress(host)) {
       return host;
     }
-    String ip = lookUp(host).ip;
-    return ip == null ? host : ip;
+    Name name = lookUp(host);
+    return name.ip == null || (name.failing && name.contested) ? host : name.ip;
   }
 
   private Name lookUp(String host) {
@@ -96,7 +101,8 @@ public final class HostNames {
               host,
               found -> {
                 // A resolver that is out for a while must not change who is who.
-                found.ifPresent(ip -> name.ip = ip);
+                found.ifPresent(ip -> assign(name, ip));
+                name.failing = found.isEmpty();
                 name.nextLookUpAt =
                     context.now() + (found.isPresent() ? REFRESH_MILLIS : RETRY_MILLIS);
                 name.triedOnce = true;
@@ -106,5 +112,14 @@ public final class HostNames {
               });
     }
     return name;
+  }
+
+  /** A stopped container's name is denied, and its address goes to the next one that starts. */
+  private void assign(Name name, String ip) {
+    if (!ip.equals(name.ip)) {
+      names.values().forEach(other -> other.contested |= ip.equals(other.ip));
+    }
+    name.ip = ip;
+    name.contested = false;
   }
 }

@@ -25,6 +25,9 @@ final class Surroundings implements Loop, Dialer, Resolver, Output {
 
   final Monitor monitor;
 
+  /** What the resolver answers. It denies any other name. */
+  final Map<String, String> ipByName = new HashMap<>();
+
   /** Of the masters that are watched from now on. */
   long configEpoch;
 
@@ -145,12 +148,12 @@ final class Surroundings implements Loop, Dialer, Resolver, Output {
 
   @Override
   public boolean isIpAddress(String host) {
-    return true;
+    return Character.isDigit(host.charAt(0));
   }
 
   @Override
   public void resolve(String host, Consumer<Optional<String>> onResult) {
-    after(1, () -> onResult.accept(Optional.of(host)));
+    after(1, () -> onResult.accept(Optional.ofNullable(ipByName.get(host))));
   }
 
   @Override

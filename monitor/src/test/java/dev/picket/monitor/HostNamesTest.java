@@ -1,0 +1,61 @@
+package dev.picket.monitor;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.picket.resp.link.Address;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+/** Which addresses count as one server while names come and go. */
+class HostNamesTest {
+  private static final Address ONE = new Address("one", 6379);
+  private static final Address TWO = new Address("two", 6379);
+
+  private final Surroundings world = new Surroundings();
+
+  @Test
+  void aReplicaThatInheritsTheIpAddressOfADeadMasterStaysListed() {
+    world.ipByName.putAll(Map.of("one", "10.0.0.1", "two", "10.0.0.2"));
+    Watch watch = watchOneWithReplicaTwo();
+    world.ipByName.clear();
+    world.play(6_000);
+
+    world.ipByName.put("two", "10.0.0.1");
+    world.play(6_000);
+
+    assertThat(watch.replicas()).map(Server::address).containsExactly(TWO);
+    assertThat(watch.isMaster(TWO)).isFalse();
+  }
+
+  @Test
+  void twoNamesOfOneServerStaySoWhileTheResolverIsOut() {
+    world.ipByName.putAll(Map.of("one", "10.0.0.1", "two", "10.0.0.1"));
+    Watch watch = watchOneWithReplicaTwo();
+    world.ipByName.clear();
+    assertThat(watch.isMaster(TWO)).isTrue();
+    world.play(6_000);
+
+    world.ipByName.put("two", "10.0.0.1");
+    assertThat(watch.isMaster(TWO)).isTrue();
+    world.play(6_000);
+
+    assertThat(watch.isMaster(TWO)).isTrue();
+  }
+
+  private Watch watchOneWithReplicaTwo() {
+    Context context = world.monitor.context();
+    context.settings().resolveHostnames = true;
+    Watch watch =
+        world.monitor.watch(
+            "m",
+            new MasterSettings(1, context.timings()),
+            new Configuration(ONE, 0),
+            List.of(TWO),
+            Map.of(),
+            GroupMemory.NONE);
+    world.monitor.start();
+    world.play(6_000);
+    return watch;
+  }
+}
