@@ -4,7 +4,9 @@ import dev.picket.resp.link.Address;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Knows which IP address each host name has, so that a name and its address are one server. */
@@ -14,6 +16,7 @@ public final class HostNames {
   private static final int MAX_NAME_LENGTH = 255;
   private static final long REFRESH_MILLIS = 5_000;
   private static final long RETRY_MILLIS = 1_000;
+  private static final Pattern LEADING_ZEROS = Pattern.compile("(?<![^:])0+");
 
   private final Context context;
   private final Map<String, Name> names = new LinkedHashMap<>(16, 0.75f, true);
@@ -53,7 +56,18 @@ public final class HostNames {
     return one.port() == other.port()
         && (one.host().equals(other.host())
             || one.host().equalsIgnoreCase(other.host())
-            || resolved(one.host()).equals(resolved(other.host())));
+            || comparable(one.host()).equals(comparable(other.host())));
+  }
+
+  /** An IPv6 address has many spellings. This one has all eight groups, and no leading zeros. */
+  private String comparable(String host) {
+    String ip = resolved(host);
+    if (ip.indexOf(':') < 0) {
+      return ip;
+    }
+    int colons = ip.length() - ip.replace(":", "").length();
+    String spelledOut = ip.replace("::", ":".repeat(Math.max(1, 9 - colons)));
+    return LEADING_ZEROS.matcher(spelledOut).replaceAll("").toLowerCase(Locale.ROOT);
   }
 
   /** The form that replies, events, hellos and the saved state carry. */

@@ -6,8 +6,10 @@ import dev.picket.resp.link.Address;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
-/** Which addresses count as one server while names come and go. */
+/** Which addresses count as one server. */
 class HostNamesTest {
   private static final Address ONE = new Address("one", 6379);
   private static final Address TWO = new Address("two", 6379);
@@ -41,6 +43,21 @@ class HostNamesTest {
     world.play(6_000);
 
     assertThat(watch.isMaster(TWO)).isTrue();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "::1, 0:0:0:0:0:0:0:1, true",
+    "2001:db8::a0, 2001:0DB8:0000:0000:0000:0000:0000:00A0, true",
+    "2001:db8:0:1:1:1:1:1, 2001:db8::1:1:1:1:1, true",
+    "fd00::, fd00:0::0, true",
+    "fd00::1, fd00::10, false",
+    "fd00::1:0, fd00::1, false",
+    "1::2:0:0:3, 1:0:0:2::3, false"
+  })
+  void anIpv6AddressIsTheSameHoweverItIsSpelled(String one, String other, boolean same) {
+    assertThat(world.monitor.names().same(new Address(one, 1), new Address(other, 1)))
+        .isEqualTo(same);
   }
 
   private Watch watchOneWithReplicaTwo() {

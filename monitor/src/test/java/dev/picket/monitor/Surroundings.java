@@ -148,7 +148,7 @@ final class Surroundings implements Loop, Dialer, Resolver, Output {
 
   @Override
   public boolean isIpAddress(String host) {
-    return Character.isDigit(host.charAt(0));
+    return Character.isDigit(host.charAt(0)) || host.contains(":");
   }
 
   @Override
