@@ -38,10 +38,11 @@ final class PeerDirectory {
     PeerLink known = links.get(id);
     Peer peer = watch.peer(id);
     boolean moved = known != null && !monitor.names().same(known.address(), address);
-    if (peer != null && !moved) {
+    // A host name can come to another's address without any change in the hello.
+    boolean evicted = evictOthersAt(address, id, known == null);
+    if (peer != null && !moved && !evicted) {
       return peer;
     }
-    evictOthersAt(address, id, known == null);
     if (known != null && moved) {
       known.moveTo(address);
       reportMove(watch, known);

@@ -45,6 +45,25 @@ class HostNamesTest {
     assertThat(watch.isMaster(TWO)).isTrue();
   }
 
+  @Test
+  void aPeerWhoseNameMovesToADeadPeersAddressIsNotAskedAsBoth() {
+    Address dead = new Address("10.0.0.2", ONE.port());
+    world.ipByName.put("one", "10.0.0.1");
+    world.monitor.context().settings().resolveHostnames = true;
+    world.watch(0, 1_000, List.of(), Map.of("alive", ONE, "dead", dead));
+    world.monitor.start();
+    String hello = new Hello(ONE, "alive", 0, "m0", Surroundings.master(0), 0).payload();
+
+    for (String ip : List.of("10.0.0.1", dead.host(), dead.host())) {
+      world.ipByName.put("one", ip);
+      world.monitor.onHello(hello);
+      world.play(6_000);
+    }
+
+    assertThat(world.monitor.peerAddresses()).containsOnlyKeys("alive");
+    assertThat(world.monitor.find("m0").peers()).as("it still counts as a watcher").hasSize(2);
+  }
+
   @ParameterizedTest
   @CsvSource({
     "::1, 0:0:0:0:0:0:0:1, true",
