@@ -29,13 +29,12 @@ final class RestartCheck {
 
   void masterReported(@Nullable ServerInfo previous, ServerInfo now) {
     if (previous != null && !previous.runId().equals(now.runId()) && !lostData) {
-      long recent = Math.max(MIN_RECENT_MILLIS, 10 * watch.settings().downAfterMillis);
       // A new master with a previous id may simply have been promoted after its restart.
       boolean restartedAsMaster =
           wasSeenAsMaster
               || now.history().previousId().isEmpty()
               || watch.pedigree().beganOtherwise(watch.configEpoch(), now.history());
-      if (now.isMaster() && restartedAsMaster && now.uptimeSeconds() <= recent / 1000) {
+      if (now.isMaster() && restartedAsMaster && now.uptimeSeconds() <= recentMillis() / 1000) {
         if (before == null) {
           before = previous.history();
           beforeWasMasters = wasSeenAsMaster;
@@ -78,11 +77,15 @@ final class RestartCheck {
       watch.emit(
           EventType.MASTER_LOST_DATA,
           watch.master().descriptor() + " #it restarted without data that its replicas hold");
-    } else if (!held && allRead) {
+    } else if (!held && (allRead || watch.context().now() - noticedAt > recentMillis())) {
       before = null;
       restarted = null;
       lostData = false;
     }
+  }
+
+  private long recentMillis() {
+    return Math.max(MIN_RECENT_MILLIS, 10 * watch.settings().downAfterMillis);
   }
 
   /** Whether {@link #historyBefore} is from the time when the master was still a replica. */
