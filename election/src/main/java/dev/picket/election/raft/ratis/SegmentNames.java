@@ -7,6 +7,7 @@ import java.util.Arrays;
 import java.util.concurrent.CompletableFuture;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.statemachine.StateMachine;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Syncs the log's folder whenever its files have changed, since Ratis syncs only their content. On
@@ -14,7 +15,7 @@ import org.apache.ratis.statemachine.StateMachine;
  */
 final class SegmentNames implements StateMachine.DataApi {
   private final File folder;
-  private volatile String[] synced = {};
+  private String[] synced = {};
 
   SegmentNames(RaftStorage storage) {
     folder = storage.getStorageDir().getCurrentDir();
@@ -23,8 +24,15 @@ final class SegmentNames implements StateMachine.DataApi {
   /** A segment that is deleted may be begun again under the same name. */
   @Override
   public CompletableFuture<Void> truncate(long index) {
-    synced = new String[0];
-    return CompletableFuture.allOf();
+    // This runs when the truncation is queued, perhaps behind a flush. The writer calls get()
+    // after.
+    return new CompletableFuture<>() {
+      @Override
+      public @Nullable Void get() {
+        synced = new String[0];
+        return null;
+      }
+    };
   }
 
   /** Ratis's one log writer calls this before any entries count as stored. */
