@@ -48,11 +48,12 @@ public final class HashValue extends Value implements Population<Field> {
     Field field = fields.edit(name);
     if (field == null) {
       fields.add(new Field(name, value));
+      tableValueBytes += Footprint.array(value.length);
     } else {
       tableValueBytes -= field.valueBytes();
       field.setValue(value);
+      tableValueBytes += field.valueBytes();
     }
-    tableValueBytes += Footprint.array(value.length);
     return field == null;
   }
 
@@ -162,7 +163,7 @@ public final class HashValue extends Value implements Population<Field> {
     return shellBytes(2, Integer.BYTES + Long.BYTES)
         + (table == null
             ? Footprint.array(pairs.length)
-            : table.heapBytes(Dict.nodeBytes(1, 0)) + tableValueBytes);
+            : table.heapBytes(Dict.nodeBytes(1, 1)) + tableValueBytes);
   }
 
   @Override

@@ -3,14 +3,19 @@ package dev.picket.store.keyspace;
 /** A key with its value. Only keys that expire pay for a deadline. */
 final class Entry extends Dict.Node {
   static final long BYTES = Dict.nodeBytes(1, Integer.BYTES);
-  static final int GENERATIONS = 1 << (Integer.SIZE - Usage.BITS);
+  private static final int PADDED = 1 << Usage.BITS;
+  private static final int GENERATION_SHIFT = Usage.BITS + 1;
+  static final int GENERATIONS = 1 << (Integer.SIZE - GENERATION_SHIFT);
 
   private static final int USAGE_MASK = (1 << Usage.BITS) - 1;
 
   /** The value, or the {@link Deadline} that holds it. */
   private Object content;
 
-  /** The generation and the usage stamp share an int, which keeps an entry at 32 bytes. */
+  /**
+   * The generation, the padded flag and the usage stamp share an int, which keeps an entry at 32
+   * bytes.
+   */
   private int marks = USAGE_MASK;
 
   /** When an entry expires, and its place among the {@link Deadlines}. */
@@ -30,17 +35,17 @@ final class Entry extends Dict.Node {
 
   Entry(byte[] key, Object value, int generation) {
     super(key);
-    this.content = copyIfShort(value);
+    this.content = wrap(value);
     setGeneration(generation);
   }
 
   /** The last snapshot that has this key, or that began before the key existed. */
   int generation() {
-    return marks >>> Usage.BITS;
+    return marks >>> GENERATION_SHIFT;
   }
 
   void setGeneration(int generation) {
-    marks = (generation << Usage.BITS) | (marks & USAGE_MASK);
+    marks = (generation << GENERATION_SHIFT) | (marks & (PADDED | USAGE_MASK));
   }
 
   /** A stamp of {@link Usage}, or else the given one. */
@@ -54,7 +59,8 @@ final class Entry extends Dict.Node {
 
   /** The value to hand out. */
   Object value() {
-    return copyIfShort(stored());
+    Object stored = stored();
+    return stored instanceof byte[] own ? OwnBytes.unwrap(own, (marks & PADDED) != 0) : stored;
   }
 
   /** The value itself, which must not be kept if it is a string: see {@link OwnBytes}. */
@@ -64,21 +70,31 @@ final class Entry extends Dict.Node {
 
   void setValue(Object value) {
     Object old = stored();
-    if (old == value
-        || (old instanceof byte[] own
-            && value instanceof byte[] next
-            && OwnBytes.overwrite(own, next))) {
+    if (old == value) {
       return;
     }
-    if (content instanceof Deadline deadline) {
-      deadline.value = copyIfShort(value);
+    if (old instanceof byte[] own
+        && value instanceof byte[] next
+        && OwnBytes.overwrite(own, next)) {
+      notePadding(own, next);
+    } else if (content instanceof Deadline deadline) {
+      deadline.value = wrap(value);
     } else {
-      content = copyIfShort(value);
+      content = wrap(value);
     }
   }
 
-  private static Object copyIfShort(Object value) {
-    return value instanceof byte[] string ? OwnBytes.copyIfShort(string) : value;
+  private Object wrap(Object value) {
+    if (!(value instanceof byte[] string)) {
+      return value;
+    }
+    byte[] own = OwnBytes.wrap(string);
+    notePadding(own, string);
+    return own;
+  }
+
+  private void notePadding(byte[] own, byte[] string) {
+    marks = own.length > string.length ? marks | PADDED : marks & ~PADDED;
   }
 
   @Override

@@ -62,7 +62,7 @@ public final class Table {
       changed.chargedWords = 0;
     }
     entry.setValue(value);
-    contentBytes += charge(value);
+    contentBytes += charge(entry.stored());
   }
 
   /** It is remembered, so that what is taken off for a value is what was added for it. */

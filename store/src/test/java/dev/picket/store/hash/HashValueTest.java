@@ -7,6 +7,7 @@ import dev.picket.store.collection.CompactLimits;
 import dev.picket.store.collection.ModelRun;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -22,6 +23,17 @@ class HashValueTest extends ModelRun<HashValue, Map<String, String>> {
     HashValue hash = new HashValue();
     run(HashValue.class, hash, new LinkedHashMap<>(), 50_000);
     assertThat(hash.encoding()).isEqualTo(encoding);
+  }
+
+  @Test
+  void aFieldThatShrankInPlaceGivesBackWhatItWasCharged() {
+    HashValue hash = new HashValue();
+    hash.add(Text.bytes("large"), new byte[10_000], LIMITS);
+    long before = hash.heapBytes();
+    hash.add(Text.bytes("f"), new byte[100], LIMITS);
+    hash.add(Text.bytes("f"), new byte[60], LIMITS);
+    hash.remove(Text.bytes("f"));
+    assertThat(hash.heapBytes()).isEqualTo(before);
   }
 
   @Override

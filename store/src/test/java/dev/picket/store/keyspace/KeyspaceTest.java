@@ -99,6 +99,27 @@ class KeyspaceTest {
   }
 
   @Test
+  void aStringOfAnyLengthReplacesOneOfAnyOtherAndIsChargedForItsArray() {
+    long emptyBytes = keyspace.heapBytes();
+    for (int before = 0; before <= 140; before++) {
+      for (int after = 0; after <= 140; after++) {
+        db.put(KEY, new byte[before]);
+        db.setExpiry(KEY, random.nextBoolean() ? Database.NEVER : 2 * nowMillis);
+        byte[] value = new byte[after];
+        random.nextBytes(value);
+        db.edited(KEY, value);
+        Snapshot snapshot = keyspace.snapshot();
+        assertThat(Objects.requireNonNull(snapshot.next()).items().get(0).value()).isEqualTo(value);
+        snapshot.close();
+        assertThat(db.find(KEY)).isEqualTo(value);
+        assertThat(keyspace.heapBytes() - emptyBytes).isEqualTo(db.heapBytes(KEY));
+        db.remove(KEY);
+      }
+    }
+    assertThat(keyspace.heapBytes()).isEqualTo(emptyBytes);
+  }
+
+  @Test
   void overwritingAStringInPlaceChangesNoArrayThatOthersHold() {
     byte[] given = Text.bytes("old");
     db.put(KEY, given);
