@@ -2,6 +2,7 @@ package dev.picket.store.engine;
 
 import dev.picket.resp.codec.RespWriter;
 import dev.picket.store.keyspace.Database;
+import dev.picket.store.keyspace.Expiring;
 import dev.picket.store.keyspace.Value;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -67,6 +68,8 @@ final class BlockedClients {
   /** Serves those whose keys have changed. Serving one may make another's key ready. */
   void serveReady(Engine engine) {
     while (!ready.isEmpty()) {
+      // The master's commands find expired keys, but a client that is served would not.
+      engine.keyspace().beginCommand(Expiring.HIDE, false);
       KeyName name = ready.iterator().next();
       for (Waiter waiter = nextServable(name); waiter != null; waiter = nextServable(name)) {
         Request blocked = waiter.request;

@@ -137,6 +137,20 @@ class ReplicaSideIT {
   }
 
   @Test
+  void aListThatArrivesExpiredServesNoClientThatWaits() {
+    replica.call("CONFIG", "SET", "replica-read-only", "no");
+    try (Line waiter = Line.to(replica)) {
+      waiter.send("BLPOP queue 0");
+      Wait.until("it waits", () -> replica.infoNumber("blocked_clients") == 1);
+      master.send("MULTI", "RPUSH queue late", "PEXPIREAT queue 1", "EXEC");
+      master.send("DEL queue", "RPUSH queue fresh");
+      assertThat(waiter.nextCommand()).isEqualTo("queue fresh");
+    } finally {
+      replica.call("CONFIG", "SET", "replica-read-only", "yes");
+    }
+  }
+
+  @Test
   void aFailedCommandIsNotAcknowledgedAndTheOldDataStaysUntilASnapshotIsWhole() {
     master.send("MULTI", "SET half 1", "INCR from", "EXEC", "REPLCONF GETACK *");
     assertThat(master.commands()).isSubsetOf("REPLCONF ACK " + START);
