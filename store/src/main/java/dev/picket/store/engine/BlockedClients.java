@@ -1,5 +1,6 @@
 package dev.picket.store.engine;
 
+import dev.picket.resp.codec.RequestParser;
 import dev.picket.resp.codec.RespWriter;
 import dev.picket.store.keyspace.Database;
 import dev.picket.store.keyspace.Expiring;
@@ -44,7 +45,11 @@ final class BlockedClients {
       BiConsumer<Request, byte[]> serve) {
     List<KeyName> names = keys.stream().map(key -> new KeyName(request.db(), key)).toList();
     Waiter waiter = new Waiter(request, names, type, serve);
-    request.suspend(timeoutMillis, RespWriter::nilArray, () -> remove(waiter));
+    Suspension wait = request.suspend(timeoutMillis, RespWriter::nilArray, () -> remove(waiter));
+    wait.bytes = (long) names.size() * KeyName.INTEREST_BYTES;
+    for (byte[] word : request.words()) {
+      wait.bytes += word.length + RequestParser.ARGUMENT_OVERHEAD_BYTES;
+    }
     names.forEach(name -> byKey.computeIfAbsent(name, unused -> new LinkedHashSet<>()).add(waiter));
   }
 

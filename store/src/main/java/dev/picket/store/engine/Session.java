@@ -64,7 +64,9 @@ public final class Session implements Service.Attachment {
 
   @Override
   public long heldBytes() {
-    return watcher.bytes + (transaction == null ? 0 : transaction.bytes);
+    return watcher.bytes
+        + (transaction == null ? 0 : transaction.bytes)
+        + (suspension == null ? 0 : suspension.bytes);
   }
 
   @Override

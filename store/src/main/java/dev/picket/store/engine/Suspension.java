@@ -17,6 +17,9 @@ public final class Suspension {
   private final Runnable onEnd;
   private final Loop.@Nullable Timer timer;
 
+  /** What the wait keeps on the heap, which counts towards the limit on all clients. */
+  long bytes;
+
   Suspension(
       Session session,
       Call call,

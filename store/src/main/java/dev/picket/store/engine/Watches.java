@@ -10,8 +10,6 @@ import java.util.function.Predicate;
 
 /** Who watches which key. */
 final class Watches {
-  private static final int WATCH_OVERHEAD_BYTES = 400;
-
   /** The keys that one client watches. */
   static final class Watcher {
     /** Whether each existed when it was first watched. */
@@ -33,7 +31,7 @@ final class Watches {
   void add(Watcher watcher, Database database, byte[] key) {
     KeyName name = new KeyName(database, key);
     if (watcher.keys.putIfAbsent(name, exists(name)) == null) {
-      watcher.bytes += key.length + WATCH_OVERHEAD_BYTES;
+      watcher.bytes += key.length + KeyName.INTEREST_BYTES;
       byKey.computeIfAbsent(name, unused -> new HashSet<>()).add(watcher);
     }
   }

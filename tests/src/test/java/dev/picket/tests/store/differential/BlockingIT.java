@@ -175,6 +175,26 @@ class BlockingIT {
     write("RPUSH a stays");
   }
 
+  @Test
+  void waitsCountTowardsWhatAllClientsMayHold() {
+    Server store = servers.store();
+    List<Line> lines = new ArrayList<>();
+    try {
+      for (int client = 0; client < 5; client++) {
+        List<String> command = new ArrayList<>(List.of("BLPOP"));
+        for (int key = 0; key < 20_000; key++) {
+          command.add(client + ":" + key);
+        }
+        command.add("0");
+        lines.add(new Line(store, 2));
+        lines.get(client).send(command);
+      }
+      Wait.until("one is closed", () -> store.infoNumber("evicted_clients") > 0);
+    } finally {
+      lines.forEach(Line::close);
+    }
+  }
+
   private Twin connect() {
     Twin twin = servers.connect(protocol);
     clients.add(twin);
