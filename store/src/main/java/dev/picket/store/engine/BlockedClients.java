@@ -43,6 +43,7 @@ final class BlockedClients {
       Class<? extends Value> type,
       long timeoutMillis,
       BiConsumer<Request, byte[]> serve) {
+    request.session().requireRoomFor(keys.size());
     List<KeyName> names = keys.stream().map(key -> new KeyName(request.db(), key)).toList();
     Waiter waiter = new Waiter(request, names, type, serve);
     Suspension wait = request.suspend(timeoutMillis, RespWriter::nilArray, () -> remove(waiter));

@@ -1,12 +1,16 @@
 package dev.picket.store.engine;
 
 import dev.picket.resp.server.Client;
+import dev.picket.resp.server.CommandException;
 import dev.picket.resp.server.Service;
 import dev.picket.store.keyspace.Database;
 import org.jspecify.annotations.Nullable;
 
 /** What the store knows about one source of commands: a client, the master or the AOF. */
 public final class Session implements Service.Attachment {
+  private static final long MAX_NOTED_KEYS =
+      Runtime.getRuntime().maxMemory() / 4 / KeyName.INTEREST_BYTES;
+
   final Engine engine;
   final Watches.Watcher watcher = new Watches.Watcher();
   private final @Nullable Client client;
@@ -39,6 +43,18 @@ public final class Session implements Service.Attachment {
   /** The wait that the client is in, if any. */
   public @Nullable Suspension suspension() {
     return suspension;
+  }
+
+  /**
+   * Refuses to watch or wait for more keys than all clients together have room for. That limit
+   * would close the client too, but only after the command, which the heap may not survive.
+   */
+  void requireRoomFor(int keys) {
+    if (keys > MAX_NOTED_KEYS && client != null) {
+      // An EXEC that is already on its way must not run unguarded.
+      client.kill();
+      throw new CommandException("ERR too many keys: the heap has room for " + MAX_NOTED_KEYS);
+    }
   }
 
   /** Drops the open transaction and the watched keys. */

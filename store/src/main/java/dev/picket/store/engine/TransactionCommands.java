@@ -108,6 +108,7 @@ final class TransactionCommands {
     if (request.session().transaction != null) {
       throw new CommandException("ERR WATCH inside MULTI is not allowed");
     }
+    request.session().requireRoomFor(request.size() - 1);
     for (byte[] key : request.args(1)) {
       request.engine().watches.add(request.session().watcher, request.db(), key);
     }

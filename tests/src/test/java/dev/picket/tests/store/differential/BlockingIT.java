@@ -181,18 +181,31 @@ class BlockingIT {
     List<Line> lines = new ArrayList<>();
     try {
       for (int client = 0; client < 5; client++) {
-        List<String> command = new ArrayList<>(List.of("BLPOP"));
-        for (int key = 0; key < 20_000; key++) {
-          command.add(client + ":" + key);
-        }
-        command.add("0");
         lines.add(new Line(store, 2));
-        lines.get(client).send(command);
+        lines.get(client).send(withKeys("BLPOP", 20_000));
       }
       Wait.until("one is closed", () -> store.infoNumber("evicted_clients") > 0);
     } finally {
       lines.forEach(Line::close);
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"BLPOP", "WATCH"})
+  void moreKeysThanThereIsRoomForAreRefused(String name) {
+    try (Line line = new Line(servers.store(), 2)) {
+      line.send(withKeys(name, 100_000));
+      assertThat(line.next().toString()).startsWith("-ERR too many keys");
+    }
+  }
+
+  /** The last word is 0, which serves as a time-out. */
+  private static List<String> withKeys(String name, int keys) {
+    List<String> command = new ArrayList<>(List.of(name));
+    for (int key = keys; key >= 0; key--) {
+      command.add(Integer.toString(key));
+    }
+    return command;
   }
 
   private Twin connect() {
