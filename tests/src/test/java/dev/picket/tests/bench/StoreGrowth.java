@@ -23,6 +23,11 @@ final class StoreGrowth {
   private static final int KEYS_IN_A_BATCH = 10_000;
   private static final int KEYS_FOR_STALLS = 5 * MILLION;
 
+  /** The store writes the one over the old value, and must allocate for the other. */
+  private static final String SHORTER = "changed";
+
+  private static final String LONGER = "changed to twice its length";
+
   private StoreGrowth() {}
 
   private static void keys(Trial trial, int millions) {
@@ -75,33 +80,43 @@ final class StoreGrowth {
 
   private static void stalls(Trial trial) {
     Server master = trial.server();
-    Server replica = trial.server();
     master.start();
-    replica.start();
     fill(master, KEYS_FOR_STALLS);
     Runnable save =
         () -> {
           master.call("BGSAVE");
           Wait.until("the save ends", () -> master.infoNumber("rdb_bgsave_in_progress") == 0);
         };
+    String store = "Store, 5 million keys: longest SET during ";
+    trial.note(store + "BGSAVE", Unit.MILLIS, longestWriteMillis(master, SHORTER, save));
+    trial.note(store + "a full sync", Unit.MILLIS, longestInSyncMillis(trial, master, SHORTER));
+    trial.note(
+        store + "a full sync, if each value doubles",
+        Unit.MILLIS,
+        longestInSyncMillis(trial, master, LONGER));
+  }
+
+  private static double longestInSyncMillis(Trial trial, Server master, String value) {
+    Server replica = trial.server();
+    replica.start();
     Runnable sync =
         () -> {
           replica.call("REPLICAOF", master.address().getHost(), master.port());
           replica.awaitFollowing(master);
         };
-    String store = "Store, 5 million keys: longest SET during ";
-    trial.note(store + "BGSAVE", Unit.MILLIS, longestWriteMillis(master, save));
-    trial.note(store + "a full sync", Unit.MILLIS, longestWriteMillis(master, sync));
+    double longest = longestWriteMillis(master, value, sync);
+    replica.kill();
+    return longest;
   }
 
-  private static double longestWriteMillis(Server server, Runnable during) {
+  private static double longestWriteMillis(Server server, String value, Runnable during) {
     double longest = 0;
     try (Jedis jedis = server.connect()) {
       CompletableFuture<Void> work = CompletableFuture.runAsync(during);
       while (!work.isDone()) {
         String key = key(ThreadLocalRandom.current().nextInt(KEYS_FOR_STALLS));
         long start = System.nanoTime();
-        jedis.set(key, "changed");
+        jedis.set(key, value);
         longest = Math.max(longest, Trial.millisSince(start));
       }
       Io.run(work::get);
