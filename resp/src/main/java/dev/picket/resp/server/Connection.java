@@ -216,6 +216,8 @@ final class Connection extends SocketReader {
   /** Applies the limits, and decides whether to read, run or close next. */
   private void settle() {
     if (closed) {
+      // It may have been dropped by the very command that then blocked.
+      abandonBlockedCommand();
       return;
     }
     boolean waiting = backlog.first() != null;

@@ -23,6 +23,7 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -143,6 +144,22 @@ class ServerTest {
       in.skipNBytes("+OK\r\n".length() + (4 << 20));
       assertThat(Text.of(in.readNBytes(5))).isEqualTo("+PONG");
     }
+  }
+
+  @Test
+  void aClientThatIsDroppedAsItBlocksDoesNotGoOnWaiting() throws Exception {
+    Server server = rig.create(dir);
+    AtomicBoolean gone = new AtomicBoolean();
+    Command.Handler dropAndBlock =
+        call -> {
+          call.client().drop("it is the largest");
+          call.block(() -> gone.set(true));
+        };
+    server.commands().add(Command.of("pop", 1, dropAndBlock));
+    server.bind();
+    server.start();
+    talk(rig.connect(), "POP|", "");
+    await().untilTrue(gone);
   }
 
   @Test
