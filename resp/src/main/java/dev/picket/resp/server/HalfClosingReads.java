@@ -17,6 +17,7 @@ final class HalfClosingReads extends AdaptiveRecvByteBufAllocator {
   }
 
   @Override
+  @SuppressWarnings("deprecation") // Netty has no other way to wrap a handle.
   public DelegatingHandle newHandle() {
     return new DelegatingHandle(super.newHandle()) {
       @Override
