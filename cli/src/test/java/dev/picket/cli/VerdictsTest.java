@@ -80,7 +80,7 @@ class VerdictsTest {
   }
 
   private int run(String line) throws Exception {
-    try (ServerSocket server = new ServerSocket(0, 1, InetAddress.getByName("127.0.0.1"))) {
+    try (ServerSocket server = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       new Thread(() -> serve(server)).start();
       return Commands.run(
           List.of((line + " -p " + server.getLocalPort()).split(" ", -1)),
