@@ -38,11 +38,10 @@ final class PeerDirectory {
     PeerLink known = links.get(id);
     Peer peer = watch.peer(id);
     boolean moved = known != null && !monitor.names().same(known.address(), address);
-    // A host name can come to another's address without any change in the hello.
-    boolean evicted = evictOthersAt(address, id, known == null);
-    if (peer != null && !moved && !evicted) {
+    if (peer != null && !moved && !isAddressOfSilentPeer(address, id)) {
       return peer;
     }
+    evictOthersAt(address, id, known == null);
     if (known != null && moved) {
       known.moveTo(address);
       reportMove(watch, known);
@@ -58,6 +57,22 @@ final class PeerDirectory {
     }
     changed();
     return peer;
+  }
+
+  /**
+   * A host name can come to another's address without any change in the hello. While both send
+   * hellos, one look-up is merely stale, and they would only evict each other in turn.
+   */
+  private boolean isAddressOfSilentPeer(Address address, String id) {
+    long silentMillis = 2 * monitor.context().timings().publishPeriod;
+    for (PeerLink link : links.values()) {
+      if (!link.id.equals(id)
+          && monitor.names().same(link.address(), address)
+          && link.users.stream().allMatch(peer -> peer.helloAgeMillis() > silentMillis)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** A copied file or a reused address can make this sentinel its own peer, with a second vote. */

@@ -46,6 +46,24 @@ class HostNamesTest {
   }
 
   @Test
+  void twoLivePeersDoNotEvictEachOtherOverAStaleLookUp() {
+    Address other = new Address("10.0.0.2", ONE.port());
+    world.ipByName.put("one", "10.0.0.1");
+    world.monitor.context().settings().resolveHostnames = true;
+    world.watch(0, 1_000, List.of(), Map.of("named", ONE, "other", other));
+    world.monitor.start();
+
+    for (int second = 0; second < 15; second++) {
+      world.monitor.onHello(new Hello(ONE, "named", 0, "m0", Surroundings.master(0), 0).payload());
+      world.monitor.onHello(
+          new Hello(other, "other", 0, "m0", Surroundings.master(0), 0).payload());
+      assertThat(world.monitor.peerAddresses()).containsOnlyKeys("named", "other");
+      world.play(1_000);
+      world.ipByName.put("one", other.host());
+    }
+  }
+
+  @Test
   void aPeerWhoseNameMovesToADeadPeersAddressIsNotAskedAsBoth() {
     Address dead = new Address("10.0.0.2", ONE.port());
     world.ipByName.put("one", "10.0.0.1");
