@@ -19,8 +19,10 @@ import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Help;
 import picocli.CommandLine.HelpCommand;
+import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ParseResult;
 
 /** The {@code picket} command's help, and all that it does besides running a server. */
 @Command(
@@ -119,6 +121,7 @@ public final class Commands implements Supplier<Terminal> {
         .setExpandAtFiles(false)
         // Otherwise the event -pause, or a password that begins alike, is taken for -p.
         .setAllowOptionsAsOptionParameters(true)
+        .setExecutionStrategy(Commands::execute)
         .setParameterExceptionHandler((mistake, arguments) -> explain(mistake, terminal))
         .setExecutionExceptionHandler(
             (exception, command, parsed) -> {
@@ -128,6 +131,21 @@ public final class Commands implements Supplier<Terminal> {
               }
               throw exception;
             });
+  }
+
+  /** An empty shell variable leaves an option without its value, which must not be the next one. */
+  private static int execute(ParseResult parsed) {
+    for (CommandLine command : parsed.asCommandLineList()) {
+      for (OptionSpec option : command.getParseResult().matchedOptions()) {
+        for (String value : option.originalStringValues()) {
+          if (command.getCommandSpec().optionsMap().containsKey(value.split("=", 2)[0])) {
+            throw new ParameterException(
+                command, "Missing required parameter for option '" + option.longestName() + "'");
+          }
+        }
+      }
+    }
+    return new CommandLine.RunLast().execute(parsed);
   }
 
   private static int explain(ParameterException mistake, Terminal terminal) {

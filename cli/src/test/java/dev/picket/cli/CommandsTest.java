@@ -98,6 +98,13 @@ class CommandsTest {
     assertThat(parsed.matchedOption(option).stringValues()).containsExactly(value);
   }
 
+  @ParameterizedTest
+  @CsvSource({"status -a --tls", "status -a --port=1", "pause m --for 5m --reason --json"})
+  void anOptionIsNotTakenForAMissingValue(String line) {
+    assertThat(Commands.parser(terminal(false)).execute(line.split(" ", -1))).isEqualTo(2);
+    assertThat(err.toString()).contains("Missing required parameter for option");
+  }
+
   @Test
   void onlyAStyleYieldsAnEscapeSequenceAndOnlyWithColour() {
     String hostile = "a\033]0;x\007\r\n" + (char) 0x9b + (char) 0x202e;
