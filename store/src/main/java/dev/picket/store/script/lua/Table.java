@@ -14,6 +14,7 @@ import org.luaj.vm2.Varargs;
 final class Table extends LuaTable {
   private boolean hasMarkers;
   private int listEnd;
+  private boolean listHasHoles;
 
   Table() {}
 
@@ -25,13 +26,14 @@ final class Table extends LuaTable {
   @Override
   public void set(int index, LuaValue item) {
     listEnd = index;
+    listHasHoles |= item.isnil();
     super.set(index, item);
   }
 
   /** Scripts count on Lua looking past the holes in a list such as {@code {pcall(f)}}. */
   @Override
   public int rawlen() {
-    if (listEnd == 0 || rawget(listEnd).isnil()) {
+    if (!listHasHoles || rawget(listEnd).isnil()) {
       return super.rawlen();
     }
     while (!rawget(listEnd + 1).isnil()) {
