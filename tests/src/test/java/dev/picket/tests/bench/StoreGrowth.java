@@ -17,7 +17,7 @@ final class StoreGrowth {
       List.of(
           new Measure("keys-1m", 1, trial -> keys(trial, 1)),
           new Measure("keys-10m", 1, trial -> keys(trial, 10)),
-          new Measure("stalls", 3, StoreGrowth::stalls));
+          new Measure("stalls", 5, StoreGrowth::stalls));
 
   private static final int MILLION = 1_000_000;
   private static final int KEYS_IN_A_BATCH = 10_000;
