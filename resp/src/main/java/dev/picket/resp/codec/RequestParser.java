@@ -83,6 +83,15 @@ public final class RequestParser {
     return null;
   }
 
+  /** What a request takes of the heap while it is kept. */
+  public static long bytesOf(byte[][] words) {
+    long bytes = 0;
+    for (byte[] word : words) {
+      bytes += word.length + ARGUMENT_OVERHEAD_BYTES;
+    }
+    return bytes;
+  }
+
   /** The memory held for an unfinished command. */
   public long heldBytes() {
     return argumentBytes + scanner.heldBytes();

@@ -152,9 +152,7 @@ final class Connection extends SocketReader {
       return true;
     }
     paused = request;
-    for (byte[] word : request) {
-      pausedBytes += word.length + RequestParser.ARGUMENT_OVERHEAD_BYTES;
-    }
+    pausedBytes += RequestParser.bytesOf(request);
     server.pause().await(this);
     return false;
   }

@@ -48,9 +48,7 @@ final class BlockedClients {
     Waiter waiter = new Waiter(request, names, type, serve);
     Suspension wait = request.suspend(timeoutMillis, RespWriter::nilArray, () -> remove(waiter));
     wait.bytes = (long) names.size() * KeyName.INTEREST_BYTES;
-    for (byte[] word : request.words()) {
-      wait.bytes += word.length + RequestParser.ARGUMENT_OVERHEAD_BYTES;
-    }
+    wait.bytes += RequestParser.bytesOf(request.words());
     names.forEach(name -> byKey.computeIfAbsent(name, unused -> new LinkedHashSet<>()).add(waiter));
   }
 

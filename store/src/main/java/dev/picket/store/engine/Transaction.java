@@ -23,8 +23,6 @@ final class Transaction {
     queue.add(new Queued(command, words));
     mayReplicate |= command.mayReplicate();
     addsData |= command.has(Flag.DENYOOM);
-    for (byte[] word : words) {
-      bytes += word.length + RequestParser.ARGUMENT_OVERHEAD_BYTES;
-    }
+    bytes += RequestParser.bytesOf(words);
   }
 }
