@@ -112,7 +112,7 @@ final class GroupStatus {
     for (Peer peer : silent) {
       problems.add("Sentinel " + peer.announced() + " sends no hellos for this master.");
     }
-    int up = (int) watchers.stream().filter(Watcher::up).count() - silent.size();
+    int up = watch.watchersUp() - silent.size();
     int needed = Math.max(watch.settings().quorum, watch.majority());
     int spare = up - needed;
     if (spare < 0) {
