@@ -140,7 +140,7 @@ record TopologyCheck(Status.Master master, Status.Raft raft, Findings findings) 
     }
   }
 
-  /** These sentinels answer pings, so the status counts them, but they give no verdict or vote. */
+  /** These sentinels answer pings, so they are listed as up, but they give no verdict or vote. */
   void reviewNotWatching(List<String> addresses) {
     if (addresses.isEmpty()) {
       return;

@@ -24,8 +24,7 @@ final class SegmentNames implements StateMachine.DataApi {
   /** A segment that is deleted may be begun again under the same name. */
   @Override
   public CompletableFuture<Void> truncate(long index) {
-    // This runs when the truncation is queued, perhaps behind a flush. The writer calls get()
-    // after.
+    // The truncation is only queued now, perhaps behind a flush. Once done, the writer calls get().
     return new CompletableFuture<>() {
       @Override
       public @Nullable Void get() {
