@@ -14,6 +14,7 @@ import dev.picket.cli.terminal.Failure;
 import dev.picket.cli.terminal.Terminal;
 import dev.picket.sentinel.Version;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Supplier;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -56,6 +57,9 @@ import picocli.CommandLine.ParseResult;
       HelpCommand.class
     })
 public final class Commands implements Supplier<Terminal> {
+  /** Their exit codes say whether the change was made, whatever became of the report. */
+  private static final Set<String> CHANGES = Set.of("switchover", "pause", "resume");
+
   private final Terminal terminal;
 
   @Option(
@@ -82,7 +86,14 @@ public final class Commands implements Supplier<Terminal> {
   }
 
   static int run(List<String> arguments) {
-    return run(arguments, Terminal.ofThisProcess());
+    Terminal terminal = Terminal.ofThisProcess();
+    int exitCode = run(arguments, terminal);
+    // A reader that leaves early, as head does, has all that it wants.
+    if (!terminal.out().checkError() || Terminal.outputGoesToAProgram()) {
+      return exitCode;
+    }
+    terminal.complain("Cannot write to standard output, so what it holds is incomplete.");
+    return exitCode == Exit.OK && !CHANGES.contains(arguments.get(0)) ? Exit.FAILED : exitCode;
   }
 
   /** Runs one command line, and returns its exit code. */

@@ -11,6 +11,8 @@ import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.PrintWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -30,6 +32,11 @@ public record Terminal(
 
   private static final int WIDTH = 100;
 
+  // The bits of a file's mode, as in stat(2).
+  private static final int FILE_TYPE = 0xf000;
+  private static final int PIPE = 0x1000;
+  private static final int SOCKET = 0xc000;
+
   public static Terminal ofThisProcess() {
     return new Terminal(
         new BufferedReader(new InputStreamReader(System.in, UTF_8)),
@@ -37,6 +44,16 @@ public record Terminal(
         writer(FileDescriptor.err),
         Ansi.AUTO.enabled() && !"dumb".equals(System.getenv("TERM")),
         System.getenv());
+  }
+
+  /** Whether this process's standard output is a pipe or a socket. */
+  public static boolean outputGoesToAProgram() {
+    try {
+      int type = (int) Files.getAttribute(Path.of("/dev/stdout"), "unix:mode") & FILE_TYPE;
+      return type == PIPE || type == SOCKET;
+    } catch (IOException | UnsupportedOperationException unknown) {
+      return false;
+    }
   }
 
   private static PrintWriter writer(FileDescriptor stream) {
