@@ -5,8 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.picket.tests.fixture.Fleet;
 import dev.picket.tests.fixture.Program;
 import dev.picket.tests.fixture.Sentinel;
-import dev.picket.tests.fixture.Server;
-import java.util.UUID;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -20,12 +18,7 @@ class OutputIT {
 
   @BeforeEach
   void startASentinel() {
-    Server server = fleet.server();
-    server.start();
-    sentinel = fleet.sentinel(Sentinel.Kind.PICKET);
-    sentinel.config(
-        "sentinel monitor m " + server.address().getHost() + " " + server.port() + " 1");
-    sentinel.start();
+    sentinel = fleet.watch(fleet.group("m", 1).start(), 1, Sentinel.Kind.PICKET).get(0);
   }
 
   @Test
@@ -53,6 +46,6 @@ class OutputIT {
     command.environment().put("PICKET", Fleet.PICKET.toString());
     command.environment().put("HOST", sentinel.address().getHost());
     command.environment().put("PORT", String.valueOf(sentinel.port()));
-    return fleet.run("shell-" + UUID.randomUUID(), command);
+    return fleet.run(command);
   }
 }

@@ -11,7 +11,6 @@ import dev.picket.tests.fixture.Server;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.UUID;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -140,6 +139,6 @@ class ReachingIT {
 
   private Program check(Path file) {
     var command = new ProcessBuilder(Fleet.PICKET.toString(), "check", file.toString());
-    return fleet.run("check-" + UUID.randomUUID(), command.directory(file.getParent().toFile()));
+    return fleet.run(command.directory(file.getParent().toFile()));
   }
 }

@@ -7,7 +7,6 @@ import dev.picket.tests.fixture.Program;
 import dev.picket.tests.fixture.Sentinel;
 import dev.picket.tests.fixture.Wait;
 import java.util.Arrays;
-import java.util.UUID;
 import redis.clients.jedis.exceptions.JedisDataException;
 
 /** Starts sentinels in ways of the test's own, and talks to them. */
@@ -19,7 +18,7 @@ final class Runner {
   }
 
   static Program run(Fleet fleet, ProcessBuilder command) {
-    return fleet.run(UUID.randomUUID().toString(), command.directory(fleet.dir().toFile()));
+    return fleet.run(command.directory(fleet.dir().toFile()));
   }
 
   /** Runs a command that starts a sentinel on this one's address, and waits until it answers. */

@@ -16,7 +16,6 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
-import java.util.UUID;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -32,7 +31,7 @@ class StoreProcessIT {
   private Program run(Object... arguments) {
     var command = new ProcessBuilder(Fleet.PICKET.toString(), "store");
     Stream.of(arguments).forEach(argument -> command.command().add(argument.toString()));
-    return fleet.run(UUID.randomUUID().toString(), command.directory(fleet.dir().toFile()));
+    return fleet.run(command.directory(fleet.dir().toFile()));
   }
 
   private String output(int exitCode, Object... arguments) {
