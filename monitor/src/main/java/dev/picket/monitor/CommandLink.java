@@ -25,6 +25,10 @@ public final class CommandLink {
 
     long longestRetryMillis();
 
+    default boolean putsOffDial(long closedMillis) {
+      return false;
+    }
+
     /** What to send before the first PING. */
     List<List<String>> handshake();
 
@@ -220,6 +224,11 @@ public final class CommandLink {
     @Override
     public long longestRetryMillis() {
       return owner.longestRetryMillis();
+    }
+
+    @Override
+    public boolean putsOffDial(long closedMillis) {
+      return owner.putsOffDial(closedMillis);
     }
 
     @Override

@@ -24,6 +24,11 @@ final class Connection {
       return 0;
     }
 
+    /** Asked when a dial is due. If so, it is asked again at each {@link #maintain}. */
+    default boolean putsOffDial(long closedMillis) {
+      return false;
+    }
+
     default void closed(String cause, boolean refused) {}
 
     default void pushed(Reply message) {}
@@ -35,6 +40,7 @@ final class Connection {
   private @Nullable Attempt attempt;
   private @Nullable Link link;
   private long openedAt;
+  private long closedAt;
   private long nextDialAt;
   private long retryMillis;
   private int pendingCommands;
@@ -47,10 +53,14 @@ final class Connection {
 
   /** Dials if there is no link and it is time. */
   void maintain() {
-    if (attempt == null && address.port() != 0 && context.now() >= nextDialAt) {
+    if (attempt == null && address.port() != 0 && isDialDue()) {
       attempt = new Attempt();
       context.dialer().dial(address, DIAL_TIMEOUT_MILLIS, attempt);
     }
+  }
+
+  private boolean isDialDue() {
+    return context.now() >= nextDialAt && !purpose.putsOffDial(context.now() - closedAt);
   }
 
   /** Sends if the link is open. Replies to a link that has since been closed are dropped. */
@@ -124,7 +134,8 @@ final class Connection {
       }
       link = null;
       close();
-      nextDialAt = context.now() + Math.max(retryMillis, purpose.shortestRetryMillis(refused));
+      closedAt = context.now();
+      nextDialAt = closedAt + Math.max(retryMillis, purpose.shortestRetryMillis(refused));
       retryMillis =
           Math.min(Math.max(FIRST_RETRY_MILLIS, retryMillis * 2), purpose.longestRetryMillis());
       purpose.closed(cause, refused);

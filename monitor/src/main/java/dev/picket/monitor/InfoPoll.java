@@ -42,6 +42,10 @@ final class InfoPoll {
     if (info == null || (master != null && !master.isMaster())) {
       return eager;
     }
+    if (watch.master().isDown() && pace.isRushed()) {
+      // Its driver reads the servers afresh, and is waiting for the same processors.
+      return timings.infoPeriod;
+    }
     boolean settled =
         context.now() - watch.masterSince() > timings.infoPeriod
             && !watch.master().isDown()

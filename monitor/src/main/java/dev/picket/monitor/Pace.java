@@ -37,6 +37,7 @@ final class Pace {
   private int masters;
   private int refusingServers;
   private int refusingServersNotDown;
+  private int mastersWaiting;
   private int ticksOfRushLeft;
 
   Pace(Timings timings) {
@@ -66,8 +67,21 @@ final class Pace {
 
   /** To be called at every tick. */
   void setMastersWaiting(int count) {
-    ticksOfRushLeft =
-        count >= RUSH_MASTERS ? 1 + TICKS_AFTER_RUSH : Math.max(0, ticksOfRushLeft - 1);
+    mastersWaiting = count;
+    ticksOfRushLeft = Math.max(0, ticksOfRushLeft - 1);
+    noticeRush();
+  }
+
+  /** One more master is down. By the next tick, the first failovers have closed their links. */
+  void countWaiting() {
+    mastersWaiting++;
+    noticeRush();
+  }
+
+  private void noticeRush() {
+    if (mastersWaiting >= RUSH_MASTERS) {
+      ticksOfRushLeft = 1 + TICKS_AFTER_RUSH;
+    }
   }
 
   /** Whether so many masters wait for their failovers that whatever can wait should. */

@@ -9,18 +9,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A data server of a watched group. It keeps its links and its past when its role changes. */
 public final class Server extends Instance {
-
-  /** A master that restarts empty must be seen before its replicas copy it. */
-  private static final long MASTER_RETRY_MILLIS = 25;
-
-  private static final long REPLICA_RETRY_MILLIS = 150;
-
-  /** Failovers take longer in a rush, and would kill a link again that was reopened sooner. */
-  private static final long RUSHED_REPLICA_RETRY_MILLIS = 250;
-
-  private static final long BYSTANDER_RETRY_MILLIS = 3_000;
-  private static final long HIDDEN_RETRY_MILLIS = 5_000;
-
   final Identity identity;
 
   private final Context context;
@@ -29,6 +17,7 @@ public final class Server extends Instance {
   private final CommandLink link;
   private final HelloLinks hellos;
   private final InfoPoll poll;
+  private final Redials redials;
   private boolean hidden;
   private boolean readOnThisLink;
 
@@ -51,6 +40,7 @@ public final class Server extends Instance {
     this.link = new CommandLink(context, watch.monitor().awake(), address, new Probing());
     this.hellos = new HelloLinks(watch, this);
     this.poll = new InfoPoll(watch, this);
+    this.redials = new Redials(watch, this);
     this.identity = new Identity(watch, this);
     expectRole(master);
   }
@@ -306,11 +296,9 @@ public final class Server extends Instance {
   @Override
   public boolean isConnected() {
     return link.isOpen()
-        || (info != null && !link.isRefused() && link.silenceMillis() < 2 * replicaRetryMillis());
-  }
-
-  private long replicaRetryMillis() {
-    return watch.monitor().isRushed() ? RUSHED_REPLICA_RETRY_MILLIS : REPLICA_RETRY_MILLIS;
+        || (info != null
+            && !link.isRefused()
+            && link.silenceMillis() < 2 * redials.replicaMillis());
   }
 
   @Override
@@ -331,14 +319,14 @@ public final class Server extends Instance {
           : watch.monitor().pace.replicaPingMillis(watch.settings());
     }
 
-    /** A failover kills the replicas' links, and reopening them at once would only slow it down. */
     @Override
     public long shortestRetryMillis(boolean refused) {
-      if (refused && isDown() && watch.monitor().isLeftToAnother(watch)) {
-        return BYSTANDER_RETRY_MILLIS;
-      }
-      long own = isMaster() ? 0 : Math.min(replicaRetryMillis(), pingPeriodMillis());
-      return watch.monitor().pace.redialMillis(own, refused, isDown(), watch.settings());
+      return redials.shortestMillis(refused, pingPeriodMillis());
+    }
+
+    @Override
+    public boolean putsOffDial(long closedMillis) {
+      return redials.putsOff(closedMillis);
     }
 
     @Override
@@ -348,10 +336,7 @@ public final class Server extends Instance {
 
     @Override
     public long longestRetryMillis() {
-      if (hidden && !watch.isInTrouble()) {
-        return HIDDEN_RETRY_MILLIS;
-      }
-      return isMaster() && !isDown() ? MASTER_RETRY_MILLIS : pingPeriodMillis();
+      return redials.longestMillis(pingPeriodMillis());
     }
 
     @Override

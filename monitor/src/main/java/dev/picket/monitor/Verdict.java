@@ -40,7 +40,11 @@ final class Verdict {
     boolean tilted = watch.monitor().isTilted();
     if (!tilted) {
       restart.review();
-      master.markDown(hasFailed(master));
+      boolean failed = hasFailed(master);
+      if (failed && !master.isDown()) {
+        watch.monitor().pace.countWaiting();
+      }
+      master.markDown(failed);
       wakeAtDeadline(master);
     }
     boolean down = watch.saysDown();

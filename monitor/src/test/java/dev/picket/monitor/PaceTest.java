@@ -85,6 +85,15 @@ class PaceTest {
     assertThat(rushed).containsExactly(false, true, true, true, false);
   }
 
+  @Test
+  void aRushBeginsBetweenTicksWithTheEighthMaster() {
+    pace.setMastersWaiting(6);
+    pace.countWaiting();
+    assertThat(pace.isRushed()).isFalse();
+    pace.countWaiting();
+    assertThat(pace.isRushed()).isTrue();
+  }
+
   private MasterSettings downAfter(long millis) {
     MasterSettings settings = new MasterSettings(2, timings);
     settings.downAfterMillis = millis;

@@ -30,6 +30,24 @@ class RedialTest {
   }
 
   @Test
+  void aDialThatWasPlannedBeforeTheRushIsPutOffToo() {
+    watch(20);
+    world.play(1020);
+    assertThat(world.monitor.isRushed()).isTrue();
+    world.play(2500);
+    assertThat(dials(1)).isZero();
+  }
+
+  @Test
+  void aBystanderThatBecomesFirstInLineDialsAtTheNextTick() {
+    watch(20);
+    world.play(1500);
+    world.monitor.askWhoActsFirst(watch -> false);
+    world.play(260);
+    assertThat(dials(1)).isPositive();
+  }
+
+  @Test
   void aFewDeadMastersAreDialledAlikeByAll() {
     watch(7);
     world.play(2000);

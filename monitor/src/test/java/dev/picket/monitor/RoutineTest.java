@@ -38,6 +38,15 @@ class RoutineTest {
     }
   }
 
+  @ParameterizedTest
+  @CsvSource({"7, 2", "8, 0"})
+  void inARushTheReplicasOfADeadMasterGetNoExtraInfo(int dead, int readings) {
+    start(10, 1000);
+    IntStream.range(0, dead).forEach(i -> world.kill(master(i)));
+    world.play(2800);
+    assertThat(world.timesOf("INFO", replica(0))).hasSize(readings);
+  }
+
   @Test
   void aRushEndsFiveSecondsAfterTheLastFailover() {
     start(30, 1000);
