@@ -120,7 +120,20 @@ final class Repointing {
   }
 
   private void finish() {
-    turn.links.awaitReplies(turn.links.all(), () -> turn.complete(unfinished));
+    turn.links.awaitReplies(
+        turn.links.all(),
+        () ->
+            turn.links.await(this::isEndDue, Limits.step(watch), () -> turn.complete(unfinished)));
+  }
+
+  /**
+   * No client waits for the last commit, so in a rush other failovers go first. Corrections do wait
+   * for it, and must not once a server that needs one answers.
+   */
+  private boolean isEndDue() {
+    return !watch.monitor().isRushed()
+        || turn.links.all().stream()
+            .anyMatch(link -> unfinished.contains(link.address()) && link.server().isResponsive());
   }
 
   private void tell(DriverLink link, EventType event) {

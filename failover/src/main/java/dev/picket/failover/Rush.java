@@ -12,7 +12,7 @@ import java.util.Set;
  * slow, look abandoned, and be started again by the other sentinels.
  */
 final class Rush {
-  private static final int MAX_FIRST_TRIES = 64;
+  private static final int MAX_FIRST_TRIES = 128;
 
   /** A try whose step takes longer is waiting for a server, not for this process. */
   private static final long LONGEST_STEP_MILLIS = 1_000;

@@ -11,12 +11,13 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** More masters die at once than a driver takes on, in simulated time. Each has one replica. */
 class RushScenarioTest {
-  private static final int MASTERS = 100;
+  private static final int MASTERS = 200;
   private static final int SENTINELS = 3;
   private static final long DOWN_AFTER_MILLIS = 3_000;
 
@@ -41,7 +42,7 @@ class RushScenarioTest {
     masters.forEach(Host::crash);
 
     awaitEveryReplicaPromoted();
-    assertThat(tally.mostUnannounced).isBetween(48, 64);
+    assertThat(tally.mostUnannounced).isBetween(96, 128);
     assertThat(tally.drivers).containsExactly(leader.id);
   }
 
@@ -51,11 +52,49 @@ class RushScenarioTest {
     start(seed);
     PicketNode leader = slowDownLeader();
     masters.forEach(Host::crash);
-    assertThat(world.runUntil(() -> tally.unannounced.size() > 32, 10_000)).isTrue();
+    assertThat(world.runUntil(() -> tally.unannounced.size() > 64, 10_000)).isTrue();
 
     leader.crash();
 
     awaitEveryReplicaPromoted();
+  }
+
+  @Test
+  void theLastCommitsGiveWayToOtherFailovers() {
+    start(1);
+    log.slowCommitChance = 0;
+    PicketNode leader = log.leader();
+
+    masters.forEach(Host::crash);
+
+    awaitEveryReplicaPromoted();
+    assertThat(count(leader, "+failover-end")).isZero();
+    assertThat(world.runUntil(() -> count(leader, "+failover-end") == MASTERS, 1_000)).isTrue();
+    assertThat(tally.drivers).containsExactly(leader.id);
+  }
+
+  @Test
+  void aRushThatLastsHoldsUpAnEndOnlyBrieflyAndNeverADemotion() {
+    start(1);
+    log.slowCommitChance = 0;
+    PicketNode leader = log.leader();
+    // These groups cannot be helped, and keep the rush going for five seconds.
+    replicas.subList(2, 12).forEach(Host::crash);
+    masters.subList(0, 12).forEach(Host::crash);
+    assertThat(world.runUntil(() -> count(leader, "+switch-master") == 2, 10_000)).isTrue();
+
+    masters.get(0).disk = ModelServer.Disk.NOTHING;
+    masters.get(0).start();
+
+    assertThat(world.runUntil(() -> masters.get(0).follows(replicas.get(0)), 1_200)).isTrue();
+    assertThat(count(leader, "+failover-end")).isEqualTo(1);
+    assertThat(world.runUntil(() -> count(leader, "+failover-end") == 2, 2_200)).isTrue();
+    assertThat(leader.supervisor.monitor().isRushed()).isTrue();
+    assertThat(tally.drivers).containsExactly(leader.id);
+  }
+
+  private static long count(PicketNode node, String channel) {
+    return node.events.stream().filter(event -> event.startsWith(channel + " ")).count();
   }
 
   private void start(long seed) {

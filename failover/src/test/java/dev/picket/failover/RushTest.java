@@ -7,47 +7,47 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-/** How many of a hundred failovers a driver takes on. */
+/** How many of two hundred failovers a driver takes on. */
 class RushTest {
   private final World world = new World(1);
   private final Rush rush = new Rush(new WorldLoop());
-  private final List<Master> masters = Stream.generate(Master::new).limit(100).toList();
+  private final List<Master> masters = Stream.generate(Master::new).limit(200).toList();
 
   @Test
   void eachAnnouncementLetsTheNextInLineStart() {
-    assertThat(startedAfterReview()).isEqualTo(64);
+    assertThat(startedAfterReview()).isEqualTo(128);
     rush.makeRoom(masters.get(7));
     world.run(0);
-    assertThat(masters.subList(64, 100)).filteredOn(Master::hasStarted).hasSize(1);
-    assertThat(masters.get(64).hasStarted()).isTrue();
+    assertThat(masters.subList(128, 200)).filteredOn(Master::hasStarted).hasSize(1);
+    assertThat(masters.get(128).hasStarted()).isTrue();
   }
 
   @Test
   void slowTriesKeepTheirPlacesWhileTheyMakeSteps() {
     for (int step = 0; step < 3; step++) {
-      assertThat(startedAfterReview()).isEqualTo(64);
+      assertThat(startedAfterReview()).isEqualTo(128);
       world.run(900);
-      masters.subList(0, 64).forEach(rush::madeStep);
+      masters.subList(0, 128).forEach(rush::madeStep);
     }
-    assertThat(startedAfterReview()).isEqualTo(64);
+    assertThat(startedAfterReview()).isEqualTo(128);
   }
 
   @Test
   void onlyTriesThatAreStuckGiveWay() {
-    assertThat(startedAfterReview()).isEqualTo(64);
+    assertThat(startedAfterReview()).isEqualTo(128);
     world.run(900);
-    masters.subList(0, 54).forEach(rush::madeStep);
+    masters.subList(0, 118).forEach(rush::madeStep);
     world.run(200);
-    assertThat(startedAfterReview()).isEqualTo(74);
+    assertThat(startedAfterReview()).isEqualTo(138);
   }
 
   @Test
   void aTryThatGaveWayDoesNotTakeAPlaceAgain() {
-    assertThat(startedAfterReview()).isEqualTo(64);
+    assertThat(startedAfterReview()).isEqualTo(128);
     world.run(1_100);
-    masters.get(64).review();
-    masters.subList(0, 64).forEach(rush::madeStep);
-    assertThat(startedAfterReview()).isEqualTo(100);
+    masters.get(128).review();
+    masters.subList(0, 128).forEach(rush::madeStep);
+    assertThat(startedAfterReview()).isEqualTo(200);
   }
 
   private long startedAfterReview() {

@@ -25,7 +25,7 @@ public final class Saver {
   private static final int CHECKS_UNTIL_HUNG = 5;
 
   /** Saving hundreds of masters back to back would take the time that their failovers need. */
-  private static final int LINES_PER_MILLI_OF_REST = 30;
+  private static final int LINES_PER_MILLI_OF_REST = 150;
 
   private static final long LONGEST_REST_MILLIS = 100;
 
