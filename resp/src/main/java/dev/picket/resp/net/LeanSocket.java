@@ -113,7 +113,7 @@ public final class LeanSocket extends NioSocketChannel {
       if (count > 0) {
         to.received(loop.take(staged.flip()));
       } else if (count < 0 && !config().isAllowHalfClosure()) {
-        unsafe().close(voidPromise());
+        to.endedByPeer(this);
         return true;
       }
       return count >= 0;

@@ -26,10 +26,19 @@ final class SocketLink extends SocketReader implements BinaryLink {
   /** How long a closed link may take to get rid of what was sent on it. */
   private static final long LINGER_MILLIS = 1000;
 
+  /**
+   * When a host dies, or many failovers kill their clients, hundreds of links end at once. Closing
+   * them costs more than acting on the news, and can wait this long.
+   */
+  static final long LATE_CLOSE_MILLIS = 500;
+
+  private static final String CLOSED_BY_PEER = "closed by the peer";
+
   private final VertxLoop loop;
   private final Channel channel;
   private final Listener listener;
   private final String localIp;
+  private final long openedAt;
   private final ReplyParser parser = new ReplyParser();
   private final ArrayDeque<Consumer<BinaryReply>> unanswered = new ArrayDeque<>();
   private @Nullable RespWriter batch;
@@ -44,6 +53,7 @@ final class SocketLink extends SocketReader implements BinaryLink {
     this.channel = channel;
     this.listener = listener;
     this.localIp = SystemResolver.format(((InetSocketAddress) channel.localAddress()).getAddress());
+    this.openedAt = loop.nowMillis();
   }
 
   @Override
@@ -148,9 +158,21 @@ final class SocketLink extends SocketReader implements BinaryLink {
         : "";
   }
 
+  /** A young link is closed at once, so that no more sockets wait than were ever open together. */
+  @Override
+  void endedByPeer(LeanSocket socket) {
+    if (endCause != null || loop.nowMillis() - openedAt < LATE_CLOSE_MILLIS) {
+      super.endedByPeer(socket);
+      return;
+    }
+    socket.config().setAutoRead(false);
+    report(CLOSED_BY_PEER);
+    loop.after(LATE_CLOSE_MILLIS, () -> Sockets.abort(socket));
+  }
+
   @Override
   public void channelInactive(ChannelHandlerContext context) {
-    fail("closed by the peer");
+    fail(CLOSED_BY_PEER);
   }
 
   @Override
@@ -160,16 +182,20 @@ final class SocketLink extends SocketReader implements BinaryLink {
 
   private void fail(String cause) {
     if (endCause == null) {
-      batch = null;
-      loop.execute(
-          () -> {
-            if (!closedByOwner) {
-              listener.closed(cause, false);
-            }
-          });
-      end(cause);
+      report(cause);
       Sockets.abort(channel);
     }
+  }
+
+  private void report(String cause) {
+    batch = null;
+    loop.execute(
+        () -> {
+          if (!closedByOwner) {
+            listener.closed(cause, false);
+          }
+        });
+    end(cause);
   }
 
   /** Fails the unanswered commands, later. Those sent from their callbacks wait another turn. */

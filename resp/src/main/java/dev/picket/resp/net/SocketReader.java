@@ -17,6 +17,11 @@ public abstract class SocketReader extends ChannelInboundHandlerAdapter {
   /** The buffer has an array, which is overwritten once this returns. */
   protected abstract void received(ByteBuffer in);
 
+  /** Only on the short cut. Whoever leaves the socket open must stop it from reading. */
+  void endedByPeer(LeanSocket socket) {
+    socket.unsafe().close(socket.voidPromise());
+  }
+
   @Override
   public final void handlerAdded(ChannelHandlerContext context) {
     if (context.channel() instanceof LeanSocket socket
