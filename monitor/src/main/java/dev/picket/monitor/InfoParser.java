@@ -60,16 +60,21 @@ public final class InfoParser {
 
   /** Nine lines in ten are of no interest, and are passed without making a string of them. */
   private void readLines(String text) {
-    char[] chars = text.toCharArray();
-    for (int start = 0, end = 0; start < chars.length; start = ++end) {
-      int colon = -1;
-      for (; end < chars.length && chars[end] != '\r' && chars[end] != '\n'; end++) {
-        colon = colon < 0 && chars[end] == ':' ? end : colon;
-      }
-      if (colon > start && mayBeWanted(chars[start], colon - start, chars[colon - 1])) {
-        read(text.substring(start, colon), text.substring(colon + 1, end));
+    int colon = -1;
+    for (int start = 0, end; start < text.length(); start = end + 1) {
+      end = indexOrEnd(text, '\n', start);
+      colon = colon < start ? indexOrEnd(text, ':', start) : colon;
+      if (start < colon
+          && colon < end
+          && mayBeWanted(text.charAt(start), colon - start, text.charAt(colon - 1))) {
+        read(text.substring(start, colon), text.substring(colon + 1, end).stripTrailing());
       }
     }
+  }
+
+  private static int indexOrEnd(String text, char wanted, int from) {
+    int index = text.indexOf(wanted, from);
+    return index < 0 ? text.length() : index;
   }
 
   private static boolean mayBeWanted(char first, int length, char last) {

@@ -70,6 +70,12 @@ class ParserTest {
   }
 
   @Test
+  void aNameAndItsValueShareALine() {
+    assertThat(info("run_id\r\n\r\n:x\r\nrole:master\r\nrun_id:a:b\r\nrole").runId())
+        .isEqualTo("a:b");
+  }
+
+  @Test
   void knowsWhatWasLoadedEvenAfterClientsHaveWritten() {
     String master = "role:master\ndb0:keys=4\n";
     assertThat(info(master + "aof_enabled:0\nrdb_last_load_keys_loaded:0").loadedNothing())
