@@ -94,6 +94,23 @@ class LauncherIT {
   }
 
   @Test
+  void givesALargeFleetMoreRoomUnlessTheOperatorHasSizedTheHeap() throws Exception {
+    Path conf = fleet.dir().resolve("fleet.conf");
+    ProcessBuilder builder = launch().command(launcher.toString(), conf.toString());
+    String master = " Sentinel  monitor m 127.0.0.1 6379 2\r\n";
+    Files.writeString(conf, master.repeat(49) + "#" + master);
+    assertThat(finish(builder, 0).output()).doesNotContain("<-Xms48m>");
+
+    Files.writeString(conf, master.repeat(50));
+    assertThat(finish(builder, 0).output())
+        .containsSubsequence("<-XX:NewSize=8m>", "<-Xms48m><-XX:NewSize=24m>");
+
+    // A first size above the largest would keep the JVM from starting.
+    builder.environment().put("PICKET_JAVA_OPTS", "-Xmx40m");
+    assertThat(finish(builder, 0).output()).doesNotContain("<-Xms48m>");
+  }
+
+  @Test
   void saysWhatIsMissingOrBroken() throws Exception {
     tool("mvn", "echo 'does not compile'; exit 1");
     assertThat(finish(launch(), 1).output()).contains("does not compile", "the build failed");
